@@ -13,9 +13,9 @@ from packbound.names import parts_of
 from packbound.qcqp.certify import Proof, proof_from_duals
 from packbound.qcqp.implied import missing_bounds
 from packbound.qcqp.linear_bounds import Polyhedron
-from packbound.qcqp.local_search import TOLERANCE, best_point
 from packbound.qcqp.model import Model, build_model, require_fits
 from packbound.qcqp.narrowing import with_needed_bounds
+from packbound.qcqp.points.search import TOLERANCE, best_point
 from packbound.qcqp.presolve import Presolved, presolve
 from packbound.qcqp.problem import Problem, largest_coefficient, relative_gap
 from packbound.qcqp.relaxed import Relaxed

@@ -6,7 +6,7 @@ Both may use a cutoff: to prove a bound, only the points that beat a known one n
 from fractions import Fraction
 
 from packbound.qcqp.implied import lemmas_from_single_rows
-from packbound.qcqp.local_search import best_point
+from packbound.qcqp.points.search import best_point
 from packbound.qcqp.presolve import Presolved, presolve
 from packbound.rounding import decimal_up
 

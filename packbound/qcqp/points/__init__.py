@@ -1,0 +1,1 @@
+"""Finding feasible points. Nothing here affects a proved bound."""
