@@ -26,12 +26,20 @@ class VerifyResult(Result):
 
 
 def verify(
-    certificate: Certificate | str | os.PathLike[str], problem: ProblemSource | None = None
+    certificate: Certificate | str | os.PathLike[str],
+    problem: ProblemSource | None = None,
+    *,
+    file_format: str | None = None,
 ) -> VerifyResult:
-    """Check a certificate, or the file of one. With `problem`, it must be about that problem."""
+    """Check a certificate, or the file of one. With `problem`, it must be about that problem.
+
+    `file_format` is the format of the problem's file, as in `read_problem`.
+    """
     if isinstance(certificate, Result):
         raise InputError("there is no certificate to check: pass a result's `certificate`")
-    about = None if problem is None else as_problem(problem)
+    if problem is None and file_format is not None:
+        raise InputError("file_format goes with a problem")
+    about = None if problem is None else as_problem(problem, file_format=file_format)
     file = os.fspath(certificate) if isinstance(certificate, str | os.PathLike) else None
     try:
         statement = check(certificate if file is None else read_certificate(file), about)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from packbound.api.sources import ProblemSource, as_problem
@@ -28,14 +29,16 @@ def bound(
     alpha: Any = None,
     directions: Any = None,
     tighten: bool = False,
+    file_format: str | None = None,
 ) -> BoundResult:
     """A proved bound on a QCQP from one relaxation, with the best feasible point found.
 
     `alpha` (for alphabb) is None for the default, "best", a number or a vector.
     `directions` (for dc and zv) lists any of "unit", "eigen", "rows" and vectors.
     `tighten` first narrows the bounds by the convex constraints.
+    `sense` and `file_format` are as in `read_problem`.
     """
-    problem, relaxation = as_problem(problem, sense), qcqp_relaxation(relaxation)
+    problem, relaxation = as_problem(problem, sense, file_format), qcqp_relaxation(relaxation)
     require_options_used([relaxation], alpha=alpha, directions=directions)
     solver = str(solver).lower()
     _warn_of_relaxed_integers(problem)
@@ -44,13 +47,15 @@ def bound(
         from packbound.boxqp.root import bound_box_qp
 
         with one_thread():
-            return bound_box_qp(problem, relaxation)
-    from packbound.qcqp.catalogue import bound_by_name
+            result = bound_box_qp(problem, relaxation)
+    else:
+        from packbound.qcqp.catalogue import bound_by_name
 
-    with one_thread():
-        return bound_by_name(
-            problem, relaxation, solver, alpha=alpha, directions=directions, tighten=tighten
-        )
+        with one_thread():
+            result = bound_by_name(
+                problem, relaxation, solver, alpha=alpha, directions=directions, tighten=tighten
+            )
+    return replace(result, names=_names(problem))
 
 
 def solve(
@@ -61,21 +66,24 @@ def solve(
     sense: str | None = None,
     threads: int | None = None,
     progress: "Callable[[Progress], object] | None" = None,
+    file_format: str | None = None,
 ) -> "SolveResult":
     """The global optimum of a box QP, to a proved relative `gap`.
 
     After `time_limit` seconds, or on Ctrl-C, the result holds the best point and the bound proved
     so far. `threads` is all cores by default. `progress` is called a few times a second with an
     object that has `nodes`, `open_nodes`, `objective`, `bound`, `gap` and `seconds`.
+    `sense` and `file_format` are as in `read_problem`.
     """
     from packbound.boxqp.solve import solve as branch_and_bound
 
-    problem = as_problem(problem, sense)
+    problem = as_problem(problem, sense, file_format)
     require_progress(progress)
     with one_thread():
-        return branch_and_bound(
+        result = branch_and_bound(
             problem, gap=gap, time_limit=time_limit, threads=threads, progress=progress
         )
+    return replace(result, names=_names(problem))
 
 
 def underestimate(
@@ -113,6 +121,10 @@ def to_picos(problem: ProblemSource, relaxation: str = DEFAULT_BOUND) -> "picos.
     model = with_all_triangles(model) if "tri" in parts else model
     groups = [("x", "X", range(1, problem.size + 1))]
     return as_picos(model, presolved.facts.box, groups, problem.sense)
+
+
+def _names(problem: Problem) -> tuple[str, ...]:
+    return tuple(map(problem.name_of, range(1, problem.size + 1)))
 
 
 def _warn_of_relaxed_integers(problem: Problem) -> None:

@@ -51,6 +51,7 @@ class SolveResult(Result):
     nodes: int
     seconds: float
     certificate: Certificate = field(repr=False, compare=False)
+    names: tuple[str, ...] = field(default=(), repr=False)  # of the variables, in the order of x
 
 
 @interruptible()

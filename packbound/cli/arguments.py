@@ -114,7 +114,7 @@ def _verify(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--problem", metavar="FILE", help="also check that they are about this file"
     )
-    _add_sense(parser)
+    _add_reading(parser)
     _add_output(parser)
     _add_jobs(parser)
 
@@ -133,10 +133,16 @@ def _figures(parser: argparse.ArgumentParser) -> None:
 
 def _add_problems(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help=".in, .qplib, .lp or .mps, or .gz")
-    _add_sense(parser)
+    _add_reading(parser)
 
 
-def _add_sense(parser: argparse.ArgumentParser) -> None:
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--file-format",
+        type=str.lower,
+        choices=("lp", "mps", "qplib", "boxqp"),
+        help="for a problem file whose name does not tell",
+    )
     parser.add_argument(
         "--sense", type=str.lower, choices=("min", "max"), help="in place of the file's own"
     )

@@ -18,7 +18,7 @@ from packbound.results import Record
 
 Tabulate = Callable[[list[Record], int], str]  # takes the records and the width to fit
 
-_JSON_ONLY = ("x", "points")
+_JSON_ONLY = ("x", "names", "points")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\n")
 _PLAIN_WIDTH = 80
 

@@ -1,6 +1,7 @@
 """Reading the problem files of a batch, in the client, so that workers need no shared folder."""
 
 import os
+from argparse import Namespace
 from collections import Counter
 from typing import NamedTuple
 
@@ -19,9 +20,9 @@ class ProblemFile(NamedTuple):
     name: str  # unique in the batch, for its certificates
 
 
-def read_and_warn(path: str, sense: str | None) -> Problem:
+def read_and_warn(path: str, arguments: Namespace) -> Problem:
     with collected_warnings() as warnings:
-        problem = read_problem(path, sense)
+        problem = read_problem(path, arguments.sense, file_format=arguments.file_format)
     for warning in warnings:
         complain(f"warning: {path}, {warning}")
     return problem
@@ -29,7 +30,7 @@ def read_and_warn(path: str, sense: str | None) -> Problem:
 
 def read_problem_files(batch: Batch) -> list[ProblemFile]:
     """The files that can be read. Each of the others is reported, and fails the batch."""
-    files, sense = [], batch.arguments.sense
+    files, file_format = [], batch.arguments.file_format
     seen: Counter[str] = Counter()
     for path in batch.arguments.files:
         name = os.path.basename(path)
@@ -37,10 +38,12 @@ def read_problem_files(batch: Batch) -> list[ProblemFile]:
         if seen[name.lower()] > 1:
             name += f"-{seen[name.lower()]}"
         try:
-            problem = read_and_warn(path, sense)
+            problem = read_and_warn(path, batch.arguments)
         except InputError as error:
             batch.fail(BAD_INPUT, str(error))
             continue
         content = repr(problem.encode()) if batch.arguments.output else ""  # only a journal asks
-        files.append(ProblemFile(problem, path, f"{path} {digest(content)}", name))
+        # Without the flag the identity is that of earlier releases, whose journals must resume.
+        identity = f"{path} {digest(content)}" + (f" as {file_format}" if file_format else "")
+        files.append(ProblemFile(problem, path, identity, name))
     return files

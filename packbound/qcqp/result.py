@@ -35,6 +35,7 @@ class BoundResult(Result):
     rounds: int | None = None
     x: tuple[float, ...] | None = field(default=None, repr=False)
     certificate: Certificate | None = field(default=None, repr=False, compare=False)
+    names: tuple[str, ...] = field(default=(), repr=False)  # of the variables, in the order of x
 
 
 def warn_if_inaccurate(result: BoundResult, gap_scale: Fraction) -> None:

@@ -14,11 +14,10 @@ from packbound.results import Record
 
 
 def run(arguments: Namespace) -> int:
-    if arguments.sense and arguments.problem is None:
-        raise InputError("--sense goes with --problem")
-    problem = (
-        None if arguments.problem is None else read_and_warn(arguments.problem, arguments.sense)
-    )
+    for flag, value in (("--sense", arguments.sense), ("--file-format", arguments.file_format)):
+        if value and arguments.problem is None:
+            raise InputError(f"{flag} goes with --problem")
+    problem = None if arguments.problem is None else read_and_warn(arguments.problem, arguments)
     batch = Batch(arguments)
     batch.run([Job(partial(_verify, f, problem), f, f) for f in arguments.files], tabulate)
     if not all(record["valid"] for record in batch.records):
