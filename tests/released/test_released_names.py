@@ -1,0 +1,100 @@
+"""The names of release 0.1.0. A later release may add to these lists, and take nothing away."""
+
+import dataclasses
+import inspect
+from functools import reduce
+
+import pytest
+
+import packbound
+from packbound.cli.arguments import build_parser
+
+PAPER = ("rlt", "sdp", "sdp+rlt", "rlt+sym", "sdp+sym", "sdp+rlt+sym")
+
+# Each lambda stands for a signature: the arguments' names, their order and their defaults.
+# fmt: off
+FUNCTIONS = {
+    "bound": lambda problem, relaxation="sdp+rlt", *, solver="auto", sense=None, alpha=None,
+        directions=None, tighten=False: ...,
+    "check_packing": lambda path: ...,
+    "pack": lambda n, *, search=False, seed=0, time_limit=None, threads=None, progress=None: ...,
+    "packing_to_picos": lambda n, relaxation="sdp+rlt": ...,
+    "prove": lambda: ...,
+    "random_box_qp": lambda n, density=0.5, seed=0: ...,
+    "read_problem": lambda path, sense=None: ...,
+    "save_certificate": lambda certificate, path: ...,
+    "solve": lambda problem, *, gap=1e-4, time_limit=None, sense=None, threads=None,
+        progress=None: ...,
+    "sweep": lambda n="2..50", relaxations=PAPER, *, full=False, solver="auto", search=False,
+        degree=None, time_limit=None: ...,
+    "to_picos": lambda problem, relaxation="sdp+rlt": ...,
+    "underestimate": lambda problem, x, relaxation, *, row=None, alpha=None, directions=None: ...,
+    "verify": lambda certificate, problem=None: ...,
+    "Problem.from_arrays": lambda Q=None, c=None, *, constant=0, sense="min", lower=None,
+        upper=None, A_ub=None, b_ub=None, A_eq=None, b_eq=None, quadratic=(), binary=(),
+        integer=(), names=None: ...,
+}
+# fmt: on
+
+# The attributes of each result. All but `certificate` are also the keys of its record.
+RESULTS = {
+    "BoundResult": "file relaxation sense status value bound objective gap seconds solver "
+    "tolerance rlt_cuts tri_cuts rounds x certificate",
+    "Packing": "n distance radius points source file",
+    "ProofResult": "claim relaxation from_n closed_form proved reason",
+    "SolveResult": "file sense status objective bound gap x nodes seconds certificate",
+    "SweepResult": "n relaxation value bound distance radius closed_form verdict seconds "
+    "exact_bound best_distance excess basis solver certificate",
+    "VerifyResult": "file valid statement",
+}
+
+OUTPUT = "--format csv --output out"
+BATCH = f"{OUTPUT} --jobs 2 --scheduler address --resume"
+COMMANDS = [
+    "sweep --n 5 --relaxation sdp --relaxation rlt --full --solver scs --search --degree 4 "
+    f"--time-limit 1 --certificates proofs {BATCH}",
+    f"prove {OUTPUT}",
+    f"pack 5 --search --seed 1 --time-limit 1 --plot a.svg {BATCH}",
+    "pack --check a b",
+    "bound a b --sense max --relaxation dc --relaxation zv --solver scs --alpha best "
+    f"--direction unit --direction=-1,1 --tighten --certificates proofs {BATCH}",
+    f"solve a b --sense min --gap 0.1 --time-limit 0 --certificates proofs {BATCH}",
+    f"verify a b --problem c --sense max --jobs 2 {OUTPUT}",
+    "generate 5 --density 1 --seed 1 --output a.in",
+    "figures --output folder",
+]
+
+
+def test_the_public_names_remain():
+    released = {name.split(".")[0] for name in FUNCTIONS} | {*RESULTS, "InputError", "SolverError"}
+    assert released <= set(packbound.__all__)
+    assert issubclass(packbound.InputError, ValueError)
+    assert issubclass(packbound.SolverError, RuntimeError)
+    problem = packbound.Problem.from_arrays(c=[1, 2], names=["a", "b"])
+    assert (problem.sense, problem.size, problem.file) == ("min", 2, None)
+    assert tuple(problem.names) == ("a", "b")
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_released_call_keeps_its_meaning(name):
+    today = inspect.signature(reduce(getattr, name.split("."), packbound)).parameters
+    released = inspect.signature(FUNCTIONS[name]).parameters
+    for position, old in enumerate(released.values()):
+        new = today[old.name]
+        assert old.default is old.empty or new.default == old.default, old.name
+        if old.kind is not old.KEYWORD_ONLY:
+            assert (list(today).index(old.name), new.kind) == (position, old.kind), old.name
+    assert all(new.default is not new.empty for new in today.values() if new.name not in released)
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_a_result_keeps_its_attributes_and_record_keys(name):
+    kind, released = getattr(packbound, name), set(RESULTS[name].split())
+    result = kind(**{field.name: None for field in dataclasses.fields(kind)})
+    assert all(hasattr(result, attribute) for attribute in released)
+    assert released - {"certificate"} <= set(result.record())
+
+
+@pytest.mark.parametrize("line", COMMANDS, ids=lambda line: line.split()[0])
+def test_a_released_command_line_is_accepted(line):
+    assert build_parser().parse_args(line.split()).command == line.split()[0]
