@@ -42,16 +42,25 @@ def read_text(path: FilePath, limit: int = MAX_BYTES) -> str:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a path is needed, not a value of type {type(path).__name__}")
     try:
-        text = _decode(_read_bytes(path, limit))
+        return decode(read_bytes(path, limit))
     except InputError as error:
         raise InputError(f"{os.fspath(path)}: {error}") from None
+
+
+def decode(content: bytes) -> str:
+    """The text of `read_text`, from the bytes. The caller adds the file's name to an error."""
+    for magic, name in _OTHER_ARCHIVES.items():
+        if content.startswith(magic):
+            raise InputError(f"this is a {name} file; unpack it first (only gzip is read directly)")
+    text = _decode(content)
     if "\r" in text:
         # "\r\r\n" is what becomes of "\r\n" when Windows writes it out as text once more.
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
 
 
-def _read_bytes(path: FilePath, limit: int) -> bytes:
+def read_bytes(path: FilePath, limit: int) -> bytes:
+    """The file's content, unpacked if gzipped. The caller adds the file's name to an error."""
     too_large = f"larger than the limit of {limit / MEGABYTE:g} MB"
     try:
         with open(path, "rb") as file:
@@ -71,9 +80,6 @@ def _read_bytes(path: FilePath, limit: int) -> bytes:
             raise InputError(f"once unpacked, the file is {too_large}")
         if content.startswith(_GZIP):
             raise InputError("the file is gzipped twice; unpack it once")
-    for magic, name in _OTHER_ARCHIVES.items():
-        if content.startswith(magic):
-            raise InputError(f"this is a {name} file; unpack it first (only gzip is read directly)")
     return content
 
 
