@@ -13,9 +13,9 @@ import numpy as np
 from scipy import sparse
 
 from packbound.boxqp.admm import Cuts, Round, padded, repaired, worst_rows
-from packbound.boxqp.lanes import Floats
 from packbound.boxqp.root import bound_by_rounds
 from packbound.boxqp.scaled import whole_problem
+from packbound.boxqp.simd import Floats
 from packbound.boxqp.triangles import Codes, unpack
 from packbound.qcqp.problem import Problem
 from packbound.qcqp.result import BoundResult

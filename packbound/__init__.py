@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from packbound.api.packing import packing_to_picos, sweep
     from packbound.api.problems import bound, solve, to_picos, underestimate
     from packbound.boxqp.generate import random_box_qp
-    from packbound.boxqp.solve import SolveResult
+    from packbound.branching.result import SolveResult
     from packbound.errors import InputError, SolverError
     from packbound.formats.read import read_problem
     from packbound.packing.packings import Packing, pack
@@ -55,7 +55,7 @@ _NAMES_IN = {
     "api.packing": ("packing_to_picos", "sweep"),
     "api.problems": ("bound", "solve", "to_picos", "underestimate"),
     "boxqp.generate": ("random_box_qp",),
-    "boxqp.solve": ("SolveResult",),
+    "branching.result": ("SolveResult",),
     "errors": ("InputError", "SolverError"),
     "formats.read": ("read_problem",),
     "packing.packings": ("Packing", "pack"),

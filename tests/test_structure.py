@@ -15,11 +15,12 @@ MAY_IMPORT = {
     "conic": set(),
     "plots": set(),
     "qcqp": CORE,
-    "boxqp": CORE,
+    "branching": CORE,
+    "boxqp": CORE | {"branching"},
     "packing": CORE,
     "formats": {"checker", "qcqp"},
-    "api": CORE | {"boxqp", "packing", "formats"},
-    "cli": CORE | {"boxqp", "packing", "formats", "plots", "api"},
+    "api": CORE | {"branching", "boxqp", "packing", "formats"},
+    "cli": CORE | {"branching", "boxqp", "packing", "formats", "plots", "api"},
 }
 
 

@@ -15,7 +15,7 @@ from packbound.threads import one_thread
 if TYPE_CHECKING:
     import picos
 
-    from packbound.boxqp.solve import Progress, SolveResult
+    from packbound.branching.result import Progress, SolveResult
 
 _ADMM_RELAXATIONS = ("sdp", "sdp+rlt", "sdp+rlt+tri")
 

@@ -11,7 +11,7 @@ from enum import Enum
 import numpy as np
 
 from packbound.boxqp.iteration import iterate
-from packbound.boxqp.lanes import Floats, padded_zeros
+from packbound.boxqp.simd import Floats, padded_zeros
 from packbound.boxqp.spectrum import gram, largest_eigenvalue
 from packbound.boxqp.triangles import Codes, add_rows, violated_rows
 

@@ -13,7 +13,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from packbound.boxqp.lanes import LANES, Floats, load, padded_zeros, store
+from packbound.boxqp.simd import LANES, Floats, load, padded_zeros, store
 from packbound.boxqp.spectrum import gram, positive_factor
 from packbound.boxqp.triangles import Codes, unpack_one
 from packbound.compiled import vectorised

@@ -3,8 +3,9 @@
 import numpy as np
 
 from packbound.boxqp.admm import Round
-from packbound.boxqp.lanes import Floats
-from packbound.boxqp.scaled import Point, Scaled, better
+from packbound.boxqp.scaled import Point, Scaled
+from packbound.boxqp.simd import Floats
+from packbound.branching.search import better
 from packbound.checker.fields import InvalidCertificate
 from packbound.checker.tree_boxes import Box
 from packbound.compiled import vectorised

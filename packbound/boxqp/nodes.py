@@ -1,17 +1,18 @@
 """One node of the branch and bound: fix what can be fixed, relax, search, prove, pick a branch."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from packbound.boxqp.admm import Cuts, Round, Start, rounds
-from packbound.boxqp.lanes import Floats
 from packbound.boxqp.leaves import Leaf, prove
 from packbound.boxqp.local import improved, is_time_to_search
-from packbound.boxqp.scaled import Point, Scaled, better
+from packbound.boxqp.scaled import Point, Scaled
+from packbound.boxqp.simd import Floats
 from packbound.boxqp.triangles import substitute, without_variable
+from packbound.branching.search import Search, better
 from packbound.checker.tree_boxes import Box, Objective
 
 Branch = tuple[str, int]  # a rule of the checker, and a variable
@@ -37,38 +38,31 @@ class Node:
     branch: Branch | None  # None if the box is a point
     start: Start | None  # None if the node is not expected to need children
 
-
-@dataclass(frozen=True)
-class Task:
-    """A box to evaluate, and where its parent's ADMM ended."""
-
-    box: Box
-    parent: Node | None = None
+    def written(self, is_leaf: bool) -> list[dict[str, Any]]:
+        """Its part of the certificate's `nodes`."""
+        branches = self.fixings if is_leaf or not self.branch else (*self.fixings, self.branch)
+        return [{"branch": rule, "variable": j} for rule, j in branches] + [self.leaf] * is_leaf
 
 
 def evaluate(
-    objective: Objective,
-    task: Task,
-    best: Point,
-    target: Callable[[Fraction], Fraction],
-    stopped: Callable[[], bool],
+    whole: Scaled, search: Search, parent: Node | None, side: int, best: Point
 ) -> tuple[Node, Point]:
-    """The task's node, and the best point now known.
-
-    target(value) is the bound that closes a node once a point has that value. The outcome depends
-    on the arguments alone, so it does not matter which thread works on which task.
-    """
-    fixings, box = _fix_monotone(objective, task.box)
+    """A `search.Evaluate`. It depends on its arguments alone, so any thread may work on it."""
+    objective, box, target = whole.objective, whole.box, search.target
+    if parent is not None:
+        assert parent.branch is not None  # a point's bound is attained, so it is never open
+        box = objective.children(parent.box, *parent.branch)[side]
+    fixings, box = _fix_monotone(objective, box)
     node = Scaled.of(objective, box)
     if not box.free:
         point = Point(box, node.exact.constant)
         return Node(fixings, box, {}, point.value, None, None), better(best, point)
 
-    patience = _PATIENCE_AT_ROOT if task.parent is None else _PATIENCE
+    patience = _PATIENCE_AT_ROOT if parent is None else _PATIENCE
     long_run = _long_run(node)
     bounds: list[float] = []
     strongest = None
-    for state in rounds(node.C, Cuts.TRIANGLES, _inherited(task.parent, box)):
+    for state in rounds(node.C, Cuts.TRIANGLES, _inherited(parent, box)):
         if strongest is None or state.bound < strongest.bound:
             strongest = state
         bounds.append(strongest.bound)
@@ -77,7 +71,7 @@ def evaluate(
             goal = node.scaled(target(best.value))
             reserve = _SHARE_FOR_ROUNDING * (goal - node.scaled(best.value))
         excess = strongest.bound - goal
-        if excess <= -reserve or stopped() or _is_stuck(bounds, excess + reserve, long_run):
+        if excess <= -reserve or search.stopped() or _is_stuck(bounds, excess + reserve, long_run):
             break
         if _is_slow(bounds, excess, patience) and _explain(_errors(node, state), excess):
             break

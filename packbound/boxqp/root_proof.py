@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from packbound.boxqp.admm import Round, minus_slack, padded
-from packbound.boxqp.lanes import Floats
 from packbound.boxqp.scaled import Scaled
+from packbound.boxqp.simd import Floats
 from packbound.boxqp.triangles import unpack
 from packbound.qcqp.certify import Proof, encode_proof
 

@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from packbound.boxqp.lanes import Floats
+from packbound.boxqp.simd import Floats
 from packbound.checker.fields import InvalidCertificate
 from packbound.checker.tree_boxes import MAX_VARIABLES, Box, Objective, Restriction
 from packbound.errors import InputError
@@ -27,10 +27,6 @@ class Point:
     @property
     def x(self) -> list[Fraction]:
         return [Fraction(entry, self.box.centre[0]) for entry in self.box.centre[1:]]
-
-
-def better(old: Point, new: Point) -> Point:
-    return new if new.value > old.value else old
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ is read.
 
 import math
 
-from packbound.boxqp.lanes import (
+from packbound.boxqp.simd import (
     LANES,
     Floats,
     Lanes,

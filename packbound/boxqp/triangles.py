@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from packbound.boxqp.lanes import LANES, Floats, if_less, load, padded_zeros, spread, store, total
+from packbound.boxqp.simd import LANES, Floats, if_less, load, padded_zeros, spread, store, total
 from packbound.compiled import vectorised
 
 Codes = NDArray[np.int64]

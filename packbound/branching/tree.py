@@ -3,19 +3,26 @@
 A tree never changes, so an interrupt cannot catch one half updated.
 """
 
-from bisect import bisect_left, insort
-from collections.abc import Sequence
+from bisect import bisect_right, insort
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, Protocol
 
-from packbound.boxqp.nodes import Node
+
+class Node(Protocol):
+    """A dataclass with an upper `bound`, and a warm `start` that goes once it has two children."""
+
+    @property
+    def bound(self) -> Fraction | float: ...
+    @property
+    def start(self) -> object: ...
 
 
 @dataclass(frozen=True, eq=False)
 class _Entry:
-    node: Node
-    bound: Fraction  # the least of the bounds of the node and of its ancestors
+    node: Any
+    bound: Fraction | float  # the least of the bounds of the node and of its ancestors
     parent: "_Entry | None" = None
     side: int = 0
 
@@ -32,14 +39,13 @@ class Tree:
         return Tree([_Entry(root, root.bound)], 1)
 
     @property
-    def bound(self) -> Fraction:
+    def bound(self) -> Fraction | float:
         return self.frontier[-1].bound
 
-    def count_above(self, target: Fraction) -> int:
-        closed = bisect_left(self.frontier, True, key=lambda entry: entry.bound > target)
-        return len(self.frontier) - closed
+    def count_above(self, target: Fraction | float) -> int:
+        return len(self.frontier) - bisect_right(self.frontier, target, key=lambda e: e.bound)
 
-    def worst(self, count: int) -> list[Node]:
+    def worst(self, count: int) -> list[Any]:
         """The nodes with the highest bounds, the highest first."""
         return [entry.node for entry in self.frontier[: -count - 1 : -1]]
 
@@ -54,23 +60,16 @@ class Tree:
                 insort(frontier, new, key=lambda entry: entry.bound)
         return Tree(frontier, self.size + sum(map(len, families)))
 
-    def preorder(self) -> list[dict[str, Any]]:
-        """The certificate's `nodes`. A node whose own bound is good enough becomes a leaf."""
+    def preorder(self, bound: Fraction | float) -> Iterator[tuple[Any, bool]]:
+        """The least tree that proves `bound`: each node, and whether it is a leaf of that tree."""
         below: dict[tuple[_Entry | None, int], _Entry] = {}
         for last in self.frontier:
             entry: _Entry | None = last
             while entry is not None and (entry.parent, entry.side) not in below:
                 below[entry.parent, entry.side] = entry
                 entry = entry.parent
-        nodes: list[dict[str, Any]] = []
         waiting = [below[None, 0]]
         while waiting:
             entry = waiting.pop()
-            node = entry.node
-            nodes += [{"branch": rule, "variable": j} for rule, j in node.fixings]
-            if node.branch is None or node.bound <= self.bound:
-                nodes.append(node.leaf)
-            else:
-                nodes.append({"branch": node.branch[0], "variable": node.branch[1]})
-                waiting += [below[entry, 1], below[entry, 0]]
-        return nodes
+            yield entry.node, entry.bound <= bound
+            waiting += [] if entry.bound <= bound else [below[entry, 1], below[entry, 0]]

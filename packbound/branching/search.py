@@ -1,0 +1,139 @@
+"""The main loop: the queue, the limits, Ctrl-C, progress and threads."""
+
+import math
+import os
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any
+
+from packbound.branching.result import Progress
+from packbound.branching.tree import Node, Tree
+from packbound.errors import InputError
+from packbound.qcqp.problem import relative_gap
+from packbound.rounding import decimal_up, float_up
+
+SMALLEST_GAP = 1e-9
+
+# Nodes are expanded this many at a time, whatever the number of threads, and nothing is shared
+# within a batch. So the search is the same on any number of threads.
+_BATCH = 8
+_SECONDS_BETWEEN_REPORTS = 0.25
+_DIGITS_OF_BOUND = 15
+_ROOM_FOR_ROUNDING = 0.999
+
+# From a parent (None for the root), a side (0 or 1) and the best point, to that child and the best
+# point now known. A point is anything with an exact `value`.
+Evaluate = Callable[[Any, int, Any], tuple[Node, Any]]
+
+
+@dataclass
+class Search:
+    """One run. `sign` times the objective is maximised, and `size` is its `gap_scale`."""
+
+    gap: float = 1e-4
+    time_limit: float | None = None
+    threads: int | None = None
+    progress: Callable[[Progress], object] | None = None
+    sign: int = 1
+    size: Fraction = Fraction(1)
+    began: float = field(default_factory=time.perf_counter)
+    halt: threading.Event = field(default_factory=threading.Event)
+    interrupted: bool = False
+
+    def __post_init__(self) -> None:
+        gap, limit, threads = self.gap, self.time_limit, self.threads
+        if not (isinstance(gap, Real) and SMALLEST_GAP <= float(gap) <= 1):
+            raise InputError(f"the gap must be a number from {SMALLEST_GAP:g} to 1, not {gap!r}")
+        if limit is not None and not (isinstance(limit, Real) and float(limit) >= 0):
+            raise InputError(f"the time limit must be a number of seconds, not {limit!r}")
+        if threads is not None and not (isinstance(threads, Integral) and int(threads) >= 1):
+            raise InputError(f"threads must be a whole number of at least 1, not {threads!r}")
+
+    def stopped(self) -> bool:
+        limit = math.inf if self.time_limit is None else self.time_limit
+        return self.halt.is_set() or time.perf_counter() - self.began >= limit
+
+    def target(self, value: Fraction) -> Fraction:
+        """The bound that closes a node, being just within the gap of a point with this value."""
+        step = float(max(abs(value), self.size)) or 1.0
+        gap_of_step = relative_gap(float(value) + step, float(value), self.size)
+        return value + Fraction(step) * Fraction(_ROOM_FOR_ROUNDING * float(self.gap) / gap_of_step)
+
+    def run(self, evaluate: Evaluate, best: Any) -> tuple[Tree, Any]:
+        """Branch until no node is open or a limit is met. The root gets a bound in any case."""
+
+        def work(parent: Node, side: int, best: Any) -> tuple[Node, Any] | None:
+            return None if self.stopped() else evaluate(parent, side, best)
+
+        def report(tree: Tree, best: Any) -> None:
+            if self.progress is not None:
+                self.progress(self.standing(tree, best))
+
+        root, tree = None, None
+        # The pool does all the work, even with one thread, so that Ctrl-C finds this one waiting.
+        with ThreadPoolExecutor(int(self.threads or _cores()), "packbound") as pool:
+            try:
+                root = pool.submit(evaluate, None, 0, best)
+                while wait([root], _SECONDS_BETWEEN_REPORTS).not_done:
+                    pass
+                tree, best = Tree.of(root.result()[0]), root.result()[1]
+                report(tree, best)
+                while not self.stopped() and (count := tree.count_above(self.target(best.value))):
+                    parents = tree.worst(min(count, _BATCH))
+                    jobs = [pool.submit(work, p, side, best) for p in parents for side in (0, 1)]
+                    while wait(jobs, _SECONDS_BETWEEN_REPORTS).not_done:
+                        report(tree, best)
+                    tree, best = _advanced(tree, best, [job.result() for job in jobs])
+                    report(tree, best)
+            except KeyboardInterrupt:
+                self.interrupted = True
+            finally:
+                self.halt.set()
+        if tree is None:
+            node, best = root.result() if root else evaluate(None, 0, best)
+            tree = Tree.of(node)
+        return tree, best
+
+    def standing(self, tree: Tree, best: Any) -> Progress:
+        objective, bound = float(best.value), float_up(claim(tree))
+        return Progress(
+            nodes=tree.size,
+            open_nodes=tree.count_above(self.target(best.value)),
+            objective=self.sign * objective + 0.0,  # adding 0.0 turns -0.0 into 0.0
+            bound=self.sign * bound + 0.0,
+            gap=relative_gap(bound, objective, self.size),
+            seconds=time.perf_counter() - self.began,
+        )
+
+    def status(self, gap: float) -> str:
+        # A caller with more problems to solve must learn of Ctrl-C, even if this one is done.
+        return "interrupted" if self.interrupted else "optimal" if gap <= self.gap else "time limit"
+
+
+def claim(tree: Tree) -> Fraction:
+    return decimal_up(Fraction(tree.bound), _DIGITS_OF_BOUND)
+
+
+def better(old: Any, new: Any) -> Any:
+    return new if new.value > old.value else old
+
+
+def _advanced(tree: Tree, best: Any, outcomes: list[tuple[Node, Any] | None]) -> tuple[Tree, Any]:
+    """The tree and the best point after a batch, which the time limit may have cut short."""
+    families = []
+    for lower, upper in zip(outcomes[::2], outcomes[1::2], strict=True):
+        if lower is None or upper is None:
+            break
+        families.append((lower[0], upper[0]))
+        best = better(better(best, lower[1]), upper[1])
+    return tree.expanded(families), best
+
+
+def _cores() -> int:
+    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
+    return len(usable) or os.cpu_count() or 1
