@@ -5,27 +5,39 @@ It lives in a context variable, so calls from different threads each have their 
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_END: ContextVar[float] = ContextVar("end", default=math.inf)
+_END: ContextVar[Callable[[], float]] = ContextVar("end", default=lambda: math.inf)
 
 
 @contextmanager
 def within(seconds: float | None) -> Iterator[None]:
     """Limit the enclosed work to `seconds`. A limit that is already in force still holds."""
-    end = math.inf if seconds is None else time.monotonic() + seconds
-    token = _END.set(min(end, _END.get()))
+    end, outer = math.inf if seconds is None else time.monotonic() + seconds, _END.get()
+    token = _END.set(lambda: min(end, outer()))
     try:
         yield
     finally:
         _END.reset(token)
 
 
+@contextmanager
+def until_we_leave() -> Iterator[None]:
+    """Threads that were given a copy of the enclosed context find their time up after it."""
+    outer, left = _END.get(), False
+    token = _END.set(lambda: -math.inf if left else outer())
+    try:
+        yield
+    finally:
+        left = True
+        _END.reset(token)
+
+
 def seconds_left() -> float:
     """Infinity if there is no limit, and never less than 0."""
-    return max(0.0, _END.get() - time.monotonic())
+    return max(0.0, _END.get()() - time.monotonic())
 
 
 def out_of_time() -> bool:

@@ -1,8 +1,12 @@
-"""HiGHS, as shipped in SciPy, for programs with no semidefinite cone."""
+"""HiGHS, as shipped in SciPy, for programs with no semidefinite cone.
+
+At a time limit SciPy returns no iterate, so the solve fails.
+"""
 
 import numpy as np
 from scipy.optimize import linprog
 
+from packbound import deadline
 from packbound.conic.program import ConicProgram, Settings, Solution, Status
 
 _STATUS = {0: Status.SOLVED, 2: Status.INFEASIBLE, 3: Status.UNBOUNDED}
@@ -24,6 +28,7 @@ def solve(program: ConicProgram, settings: Settings) -> Solution:
         options={
             "primal_feasibility_tolerance": tolerance,
             "dual_feasibility_tolerance": tolerance,
+            "time_limit": deadline.seconds_left(),
         },
     )
     status = _STATUS.get(result.status, Status.FAILED)

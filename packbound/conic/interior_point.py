@@ -4,12 +4,14 @@ Such programs have many sparse rows and a few thousand columns. CVXOPT makes the
 can need very many steps; here each step is one sparse product and one Cholesky factorisation.
 """
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg, sparse
 
+from packbound import deadline
 from packbound.conic.program import Array, ConicProgram, Settings, Solution, Status
 
 _MAX_ITERATIONS = 100
@@ -61,13 +63,15 @@ def solve(program: ConicProgram, settings: Settings) -> Solution:
     best = at = _Iterate(start, ones, identities, no_duals, ones, identities)
     degree = max(len(ones) + sum(program.orders), 1)
     least_error, since_best = np.inf, 0
+    began, late = time.monotonic(), False
     with np.errstate(all="ignore"):  # an infeasible program diverges, and then fails below
-        for _ in range(_MAX_ITERATIONS):
+        for steps in range(_MAX_ITERATIONS):
             error, since_best = _error(program, at), since_best + 1
             if error < least_error:
                 best, least_error, since_best = at, error, 0
             stalled = since_best > _PATIENCE * (1 if least_error < _USABLE_ERROR else 3)
-            if error <= settings.tolerance or stalled or not np.isfinite(error):
+            late = steps > 0 and deadline.seconds_left() < (time.monotonic() - began) / steps
+            if error <= settings.tolerance or stalled or late or not np.isfinite(error):
                 break
             try:
                 direction = _newton(program, at)
@@ -77,7 +81,7 @@ def solve(program: ConicProgram, settings: Settings) -> Solution:
                 at = at.moved(step, *at.room(step))
             except (linalg.LinAlgError, ValueError):
                 break
-    if least_error > _USABLE_ERROR:
+    if least_error > _USABLE_ERROR and not late:
         return Solution(Status.FAILED, "ipm")
     status = Status.SOLVED if least_error <= 100 * settings.tolerance else Status.INACCURATE
     value = float(program.objective @ best.w)

@@ -1,45 +1,38 @@
-"""PICOS, the door to CVXOPT and to any other solver that it finds installed."""
+"""PICOS, the door to any other solver that it finds installed."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
-from functools import cache
+import math
+import threading
 from typing import Any
 
 import cvxopt
 import numpy as np
 import picos
 from numpy.typing import NDArray
-from scipy import linalg, sparse
+from scipy import sparse
 
-from packbound.conic.program import Array, ConicProgram, Settings, Solution, Status
+from packbound import deadline
+from packbound.conic.program import ConicProgram, Settings, Solution, Status
 from packbound.errors import InputError
 
 _STATUS_OF_PROBLEM = {"infeasible": Status.INFEASIBLE, "unbounded": Status.UNBOUNDED}
-_MAX_ITERATIONS = 100  # PICOS would allow CVXOPT a million
-_RANK_TOLERANCE = 1e-11
+_ONE_AT_A_TIME = threading.Lock()  # PICOS silences some solvers by swapping sys.stdout
 
 
 def installed_solvers() -> list[str]:
-    return list(picos.available_solvers())
+    """Without SCIP, whose multipliers PICOS distrusts, so that it refuses even a linear program."""
+    return [name for name in picos.available_solvers() if name != "scip"]
 
 
 def solve(program: ConicProgram, settings: Settings, solver: str) -> Solution:
-    # CVXOPT needs full rank: every variable in some row, and no equation implied by others.
-    columns = _used_columns(program)
-    rows = _independent_rows(program.equations)
-    equations = program.equations[rows] if len(rows) else program.equations
-    trimmed = replace(program, equations=equations)
-    if program.objective[~columns].any():
-        return Solution(Status.UNBOUNDED, solver)
-
-    variables = picos.RealVariable("w", int(columns.sum()) - 1)
-    problem = picos.Problem(useOptions=_options(solver, settings.tolerance))
-    slope = cvxopt.matrix(program.objective[columns][1:]).T
+    width, seconds = len(program.objective), deadline.seconds_left()
+    variables = picos.RealVariable("w", width - 1)
+    problem = picos.Problem(solver=solver, primals=None, duals=None, verbosity=-1)
+    problem.options.timelimit = math.ceil(seconds) if seconds < 2**31 else None
+    slope = cvxopt.matrix(program.objective[1:]).T
     problem.set_objective("min", picos.expressions.AffineExpression("c'w", 1, {variables: slope}))
-    constraints = add_constraints(problem, trimmed, variables, columns)
+    constraints = add_constraints(problem, program, variables, np.ones(width, dtype=bool))
     try:
-        with _cvxopt_options_kept():
+        with _ONE_AT_A_TIME:
             answer = problem.solve()
     except (ArithmeticError, ValueError, picos.SolutionFailure) as error:
         if isinstance(error.__cause__, picos.modeling.strategy.NoStrategyFound):
@@ -51,16 +44,13 @@ def solve(program: ConicProgram, settings: Settings, solver: str) -> Solution:
     if not variables.valued or any(dual is None for dual in duals):
         return Solution(Status.FAILED, solver)
 
-    point = np.zeros(len(columns))
-    point[columns] = np.concatenate([[1.0], np.array(variables.value_as_matrix).ravel()])
-    equation_duals = np.zeros(program.equations.shape[0])
-    equation_duals[rows] = np.ravel(duals[0])
+    point = np.concatenate([[1.0], np.array(variables.value_as_matrix).ravel()])
     return Solution(
         Status.SOLVED if answer.claimedStatus == "optimal" else Status.INACCURATE,
         solver,
         value=float(program.objective @ point),
         point=point,
-        equation_duals=equation_duals,
+        equation_duals=np.ravel(duals[0]),
         inequality_duals=np.ravel(duals[1]),
         cone_duals=tuple(
             np.reshape(dual, (order, order))
@@ -106,46 +96,8 @@ def add_constraints(
     return [None if each is None else problem.add_constraint(each) for each in wanted]
 
 
-@cache
-def _options(solver: str, tolerance: float) -> picos.Options:
-    options: dict[str, Any] = {"solver": solver, "primals": None, "duals": None, "verbosity": -1}
-    if solver == "cvxopt":
-        tolerances = ("rel_prim_fsb_tol", "rel_dual_fsb_tol", "abs_ipm_opt_tol", "rel_ipm_opt_tol")
-        options |= dict.fromkeys(tolerances, tolerance) | {"max_iterations": _MAX_ITERATIONS}
-    return picos.Options(**options)
-
-
-@contextmanager
-def _cvxopt_options_kept() -> Iterator[None]:
-    """PICOS overwrites CVXOPT's global options, which belong to our caller."""
-    options = cvxopt.solvers.options
-    saved = dict(options)
-    try:
-        yield
-    finally:
-        options.clear()
-        options.update(saved)
-
-
 def _empty_or_dual(constraint: Any) -> Any:
     if constraint is None:
         return np.empty(0)
     dual = constraint.dual
     return None if dual is None else np.array(cvxopt.matrix(dual), dtype=float)
-
-
-def _used_columns(program: ConicProgram) -> NDArray[np.bool_]:
-    used = np.zeros(len(program.objective), dtype=bool)
-    used[0] = True
-    for rows in (program.equations, program.inequalities, *program.cones):
-        used[rows.indices[rows.data != 0]] = True
-    return used
-
-
-def _independent_rows(equations: sparse.csr_array) -> NDArray[np.intp]:
-    if equations.shape[0] == 0:
-        return np.empty(0, dtype=np.intp)
-    dense: Array = equations.toarray().T
-    triangle, order = linalg.qr(dense, mode="r", pivoting=True)
-    pivots = np.abs(np.diag(triangle))
-    return np.sort(order[: np.count_nonzero(pivots > _RANK_TOLERANCE * pivots[0])])

@@ -29,6 +29,15 @@ class ConicProgram:
         """The order of each semidefinite matrix."""
         return [math.isqrt(cone.shape[0]) for cone in self.cones]
 
+    @property
+    def height(self) -> int:
+        return sum(rows.shape[0] for rows in (self.equations, self.inequalities, *self.cones))
+
+    @property
+    def is_small(self) -> bool:
+        """Whether a solver's steps are so short that nothing needs to break into one."""
+        return len(self.objective) < 200 and self.height < 4000
+
 
 class Status(Enum):
     SOLVED = "solved"

@@ -4,15 +4,18 @@ SCS wants Ax + s = b with s in a cone. It stores a symmetric matrix as its lower
 columns, with the entries off the diagonal multiplied by sqrt(2).
 """
 
-import io
 import math
-from contextlib import redirect_stdout
+import signal
+from functools import partial
 
 import numpy as np
 import scs
 from scipy import sparse
 
+from packbound import deadline
 from packbound.conic.program import Array, ConicProgram, Settings, Solution, Status
+from packbound.runtime.native import in_background
+from packbound.threads import in_main_thread
 
 _STATUS = {
     1: Status.SOLVED,
@@ -22,7 +25,7 @@ _STATUS = {
     -6: Status.UNBOUNDED,
     -7: Status.INFEASIBLE,
 }
-_INTERRUPTED = -5
+_INTERRUPTED, _GUESSES = -5, (-6, -7)
 
 
 def solve(program: ConicProgram, settings: Settings) -> Solution:
@@ -30,24 +33,34 @@ def solve(program: ConicProgram, settings: Settings) -> Solution:
     packed = [packer @ cone for packer, cone in zip(packers, program.cones, strict=True)]
     rows = sparse.vstack([program.equations, program.inequalities, *packed], format="csc")
     equations, inequalities = program.equations.shape[0], program.inequalities.shape[0]
-    solver = scs.SCS(
-        {
-            "A": sparse.csc_matrix(-rows[:, 1:]),
-            "b": rows[:, [0]].toarray().ravel(),
-            "c": program.objective[1:],
-        },
+    data = {
+        "A": sparse.csc_matrix(-rows[:, 1:]),
+        "b": rows[:, [0]].toarray().ravel(),
+        "c": program.objective[1:],
+    }
+    set_up = partial(
+        scs.SCS,
+        data,
         {"z": equations, "l": inequalities, "s": program.orders},
         eps_abs=settings.tolerance,
         eps_rel=settings.tolerance,
         max_iters=settings.iterations,
         verbose=False,
     )
-    with redirect_stdout(io.StringIO()):  # SCS prints its failures even when it is not verbose
-        result = solver.solve(**_warm_start(settings.start, rows, inequalities, packers))
+    solver = set_up() if program.is_small else in_background(set_up, _take_back_ctrl_c)
+    if (seconds := deadline.seconds_left()) == 0:
+        return Solution(Status.FAILED, "scs")
+    if seconds < math.inf:
+        solver.update(time_limit_secs=seconds)  # its clock leaves out the set-up
+    run = partial(solver.solve, **_warm_start(settings.start, rows, inequalities, packers))
+    result = run() if program.is_small else in_background(run)
     code = result["info"]["status_val"]
-    if code == _INTERRUPTED:  # SCS catches the signal itself
-        raise KeyboardInterrupt
+    if code == _INTERRUPTED:  # SCS took the signal, so hand it to its owner, who may ignore it
+        signal.raise_signal(signal.SIGINT)
+        return solve(program, settings)
     status = _STATUS.get(code, Status.FAILED)
+    if code in _GUESSES and deadline.out_of_time():
+        status = Status.FAILED
     if status not in (Status.SOLVED, Status.INACCURATE):
         return Solution(status, "scs")
     sizes = [equations, inequalities, *(packer.shape[0] for packer in packers)]
@@ -64,6 +77,12 @@ def solve(program: ConicProgram, settings: Settings) -> Solution:
             for packer, dual, order in zip(packers, duals[2:], program.orders, strict=True)
         ),
     )
+
+
+def _take_back_ctrl_c() -> None:
+    """SCS installs a handler for its set-up too, and then forgets what that has caught."""
+    if in_main_thread() and (handler := signal.getsignal(signal.SIGINT)) is not None:
+        signal.signal(signal.SIGINT, handler)
 
 
 def _packer(order: int) -> sparse.csr_array:

@@ -1,13 +1,21 @@
 """Choosing a solver by name. Each adapter is imported only when it is used."""
 
-from importlib.util import find_spec
+from functools import cache, partial
+from importlib import import_module
 
 import numpy as np
 
+from packbound import deadline
 from packbound.conic.program import ConicProgram, Settings, Solution, Status
 from packbound.errors import InputError
+from packbound.runtime.native import in_background
 
-_PACKAGE_OF_SOLVER = {"cvxopt": "cvxopt", "scs": "scs", "highs": "scipy", "ipm": "scipy"}
+_ADAPTERS = {
+    "cvxopt": "cvxopt_adapter",
+    "scs": "scs_adapter",
+    "highs": "highs_adapter",
+    "ipm": "interior_point",
+}
 # Limits on the number of columns, from timings on lifted programs.
 _CVXOPT_FIRST_UP_TO = 120
 _IPM_FIRST_UP_TO = 400
@@ -22,17 +30,26 @@ def solver_named(name: str, *, semidefinite: bool) -> str:
         raise InputError("highs solves linear programs only, and this relaxation is semidefinite")
     if name == "admm":
         raise InputError("admm solves only box QPs, under sdp, sdp+rlt and sdp+rlt+tri")
-    if name in _PACKAGE_OF_SOLVER and find_spec(_PACKAGE_OF_SOLVER[name]) is None:
-        raise InputError(f"the solver {name} is not installed")
-    if name != "auto" and name not in _PACKAGE_OF_SOLVER:
-        known = sorted({"auto", *_PACKAGE_OF_SOLVER, *_solvers_behind_picos()})
+    if name in _ADAPTERS and (fault := _import_fault(_ADAPTERS[name])):
+        raise InputError(f"the solver {name} is not installed, or cannot be imported: {fault}")
+    if name != "auto" and name not in _ADAPTERS:
+        known = sorted({"auto", *_ADAPTERS, *_solvers_behind_picos()})
         if name not in known:
             raise InputError(f"unknown solver {name!r}: choose one of {', '.join(known)}")
     return name
 
 
+@cache
+def _import_fault(adapter: str) -> str | None:
+    try:
+        import_module(f"packbound.conic.{adapter}")
+    except Exception as error:  # a broken build can raise anything
+        return str(error) or type(error).__name__
+    return None
+
+
 def _solvers_behind_picos() -> list[str]:
-    if find_spec("cvxopt") is None:  # PICOS cannot be imported without it
+    if _import_fault("picos_adapter"):
         return []
     from packbound.conic import picos_adapter
 
@@ -51,7 +68,7 @@ def candidates(program: ConicProgram, solver: str, *, degenerate: bool = False) 
     if width > _IPM_UP_TO:
         return [general]
     if width <= _CVXOPT_FIRST_UP_TO:
-        has_cvxopt = bool(program.cones) and find_spec("cvxopt") is not None
+        has_cvxopt = bool(program.cones) and not _import_fault(_ADAPTERS["cvxopt"])
         return ["cvxopt", "ipm", general] if has_cvxopt else [general, "ipm"]
     if degenerate or (program.cones and width <= _IPM_FIRST_UP_TO):
         return ["ipm", general]
@@ -59,24 +76,19 @@ def candidates(program: ConicProgram, solver: str, *, degenerate: bool = False) 
 
 
 def solve(program: ConicProgram, solver: str, settings: Settings) -> Solution:
+    """At the time limit of `deadline`, the last iterate if there is one, and else a failure."""
     if not (program.cones or program.equations.indices.any() or program.inequalities.indices.any()):
         return _without_variables(program, solver)
-    if solver == "highs":
-        from packbound.conic import highs_adapter
-
-        return highs_adapter.solve(program, settings)
-    if solver == "scs":
-        from packbound.conic import scs_adapter
-
-        return scs_adapter.solve(program, settings)
-    require_room(solver, _height(program), len(program.objective))
-    if solver == "ipm":
-        from packbound.conic import interior_point
-
-        return interior_point.solve(program, settings)
-    from packbound.conic import picos_adapter
-
-    return picos_adapter.solve(program, settings, solver)
+    require_room(solver, program.height, len(program.objective))
+    module = _ADAPTERS.get(solver, "picos_adapter")
+    if deadline.out_of_time() or _import_fault(module):
+        return Solution(Status.FAILED, solver)
+    adapter = import_module(f"packbound.conic.{module}")
+    call = partial(adapter.solve, program, settings, *([] if solver in _ADAPTERS else [solver]))
+    try:  # no solver looks at the clock while it factorises; SCS's adapter sees to that itself
+        return call() if program.is_small or solver == "scs" else in_background(call)
+    except TimeoutError:
+        return Solution(Status.FAILED, solver)
 
 
 def _without_variables(program: ConicProgram, solver: str) -> Solution:
@@ -98,7 +110,3 @@ def require_room(solver: str, height: int, width: int) -> None:
             f"a model of {height:,} rows and {width:,} columns is too large for memory under "
             f"{solver}, which stores it densely; use the solver scs"
         )
-
-
-def _height(program: ConicProgram) -> int:
-    return sum(rows.shape[0] for rows in (program.equations, program.inequalities, *program.cones))

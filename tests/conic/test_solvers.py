@@ -1,13 +1,19 @@
 """One set of programs with known answers, against every backend."""
 
+import itertools
 import math
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import cvxopt
 import numpy as np
 import pytest
 from scipy import sparse
 
-from packbound.conic import elastic, solvers
+from packbound import deadline
+from packbound.conic import elastic, picos_adapter, solvers
 from packbound.conic.program import ConicProgram, Settings, Status
 from packbound.errors import InputError
 
@@ -81,15 +87,80 @@ def test_unbounded_programs(solver):
     assert not solution.is_usable
 
 
-def test_cvxopts_global_options_are_left_alone(monkeypatch):
-    monkeypatch.setitem(cvxopt.solvers.options, "maxiters", 7)
-    before = dict(cvxopt.solvers.options)
-    solvers.solve(KNOWN["an equation"][0], "cvxopt", Settings())
-    assert cvxopt.solvers.options == before
+@pytest.mark.parametrize("name", ["an equation", "no inequalities", "two cones"])
+def test_the_door_to_other_solvers_gives_the_same_duals(name, monkeypatch):
+    monkeypatch.setattr(cvxopt.solvers, "options", {})  # PICOS overwrites them
+    ours = solvers.solve(KNOWN[name][0], "cvxopt", Settings())
+    theirs = picos_adapter.solve(KNOWN[name][0], Settings(), "cvxopt")
+    assert theirs.value == pytest.approx(KNOWN[name][1], abs=1e-6)
+    for part in ("equation_duals", "inequality_duals", "cone_duals"):
+        for mine, other in zip(getattr(ours, part), getattr(theirs, part), strict=True):
+            assert mine == pytest.approx(other, abs=1e-4)
+
+
+def test_calls_from_two_threads_leave_the_process_alone(monkeypatch):
+    monkeypatch.setitem(cvxopt.solvers.options, "maxiters", 1)
+    before, seen = (sys.stdout, dict(cvxopt.solvers.options)), []
+    with ThreadPoolExecutor(2) as pool:
+        runs = [
+            pool.submit(solvers.solve, KNOWN["two cones"][0], solver, Settings())
+            for solver in ("scs", "cvxopt") * 10
+        ]
+        while not all(run.done() for run in runs):
+            seen.append((sys.stdout, dict(cvxopt.solvers.options)))
+            time.sleep(0.001)
+    assert all(run.result().status is Status.SOLVED for run in runs)
+    assert all(state == before for state in [*seen, (sys.stdout, cvxopt.solvers.options)])
+
+
+def max_cut(order):
+    """The SDP relaxation of a random maximum cut problem."""
+    i, j = np.triu_indices(order, 1)
+    columns = np.zeros((order, order), dtype=int)
+    columns[i, j] = columns[j, i] = 1 + np.arange(len(i))
+    cone = sparse.csr_array((np.ones(order**2), (np.arange(order**2), columns.ravel())))
+    none = sparse.csr_array((0, len(i) + 1))
+    return ConicProgram(np.random.default_rng(0).normal(size=len(i) + 1), none, none, (cone,))
+
+
+@pytest.mark.parametrize("solver", ALL)
+def test_with_no_time_left_a_solver_fails(solver):
+    with deadline.within(0):
+        assert solvers.solve(KNOWN["an equation"][0], solver, Settings()).status is Status.FAILED
+
+
+@pytest.mark.parametrize(("solver", "looks"), [("cvxopt", 5), ("ipm", 4), ("scs", 1)])
+def test_at_the_time_limit_a_solver_returns_its_last_iterate(solver, looks, monkeypatch):
+    problem = max_cut(12)
+    optimum = solvers.solve(problem, solver, Settings()).value
+    clock = itertools.chain([60.0] * looks, itertools.repeat(1e-3 if solver == "scs" else 0))
+    monkeypatch.setattr(deadline, "seconds_left", lambda: next(clock))
+    solution = solvers.solve(problem, solver, Settings(tolerance=1e-30, iterations=10**9))
+    assert (solution.status, solution.is_usable) == (Status.INACCURATE, True)
+    assert solver == "scs" or abs(solution.value - optimum) > 1e-4
+
+
+def test_a_solver_that_is_stuck_is_left_behind_and_told_so(monkeypatch):
+    released, told = threading.Event(), []
+
+    def stuck(*_):
+        released.wait(60)
+        told.append(deadline.out_of_time())
+
+    monkeypatch.setattr("packbound.conic.interior_point.solve", stuck)
+    monkeypatch.setattr("packbound.runtime.native._SECONDS_TO_HAND_IN", -3600)
+    with deadline.within(3600):
+        assert solvers.solve(max_cut(25), "ipm", Settings()).status is Status.FAILED
+    released.set()
+    for thread in threading.enumerate():
+        if thread.name == "packbound":
+            thread.join()
+    assert told == [True]
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("nonesuch", "unknown solver"), ("highs", "linear"), ("admm", "box QPs")]
+    ("name", "cause"),
+    [("nonesuch", "unknown solver"), ("highs", "linear"), ("admm", "box QPs"), ("scip", "unknown")],
 )
 def test_unsuitable_solvers_are_refused(name, cause):
     with pytest.raises(InputError, match=cause):
