@@ -1,0 +1,162 @@
+"""Turning any point into a good feasible one, quickly enough to do it at the nodes of a tree."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from packbound.checker.box import Box
+from packbound.checker.problem import ExactProblem
+from packbound.deadline import out_of_time
+from packbound.qcqp.points.definitions import without_defined_variables
+from packbound.qcqp.points.floats import Array, FloatProblem, Indices, sides_of
+from packbound.qcqp.points.interior import local_minimum
+from packbound.qcqp.points.propagation import Propagator, Ranges
+from packbound.qcqp.points.tabu import tabu_search
+
+_FAR = 1e30
+_MODERATE = 1e4  # a wider range is taken to mean "no bound" when starts are drawn
+_REACHES = (1.0, 10.0, 100.0, 1000.0)
+_BRIEF, _PATIENT = 15, 150  # steps of tabu search without a gain
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A point that is feasible in floats. `cost` is the objective, negated for a maximum."""
+
+    x: Array
+    cost: float
+
+
+class Heuristics:
+    """The searches for one problem. Points are in its own coordinates, and the seed is fixed."""
+
+    @np.errstate(all="ignore")
+    def __init__(self, problem: ExactProblem, box: Box | None = None) -> None:
+        box = box or Box(problem.lower, problem.upper)
+        reduced, self._definitions = without_defined_variables(problem, box)
+        floats = FloatProblem.of(reduced, sides_of(reduced.rows))
+        self._goal = FloatProblem.of(problem, []).goal
+        self._problem = _on_box(floats, floats.lower, floats.upper)
+        self._propagator = Propagator(floats)
+        self._whole = self._problem.lower, self._problem.upper
+        self._root = self._propagator.narrowed(*self._whole) or self._whole
+        self._integers = np.flatnonzero(floats.is_integer & (floats.lower < floats.upper))
+        self._random = np.random.default_rng(0)
+
+    @np.errstate(all="ignore")
+    def rounded(self, x: Array) -> Candidate | None:
+        """x with its integers rounded and its objective variable set, if that is feasible."""
+        return self._candidate(self._nearest(x, self._whole))
+
+    @np.errstate(all="ignore")
+    def descend(
+        self, x: Array, lower: Array | None = None, upper: Array | None = None
+    ) -> Candidate | None:
+        """Round the integers, solve locally for the rest within the bounds, then flip and swap."""
+        return self._descend(np.nan_to_num(x), self._ranges(lower, upper), _BRIEF)
+
+    @np.errstate(all="ignore")
+    def dive(
+        self, x: Array, lower: Array | None = None, upper: Array | None = None
+    ) -> Candidate | None:
+        """As `descend`, but fix the integers a part at a time, with a local solve in between."""
+        return self._dive(np.nan_to_num(x), self._ranges(lower, upper), _BRIEF)
+
+    @np.errstate(all="ignore")
+    def from_moments(
+        self, x: Array, X: Array, variables: Sequence[int] | None = None, tries: int = 4
+    ) -> Candidate | None:
+        """Descend from normal samples with mean x and second moments X, over `variables`."""
+        chosen = np.arange(len(x)) if variables is None else np.asarray(variables, dtype=np.intp)
+        variances, axes = np.linalg.eigh(np.nan_to_num(X - np.outer(x[chosen], x[chosen])))
+        spread = axes * np.sqrt(np.maximum(variances, 0.0))
+        samples = np.tile(np.asarray(x, dtype=float), (tries, 1))
+        samples[:, chosen] += self._random.normal(size=(tries, len(chosen))) @ spread.T
+        return _best(self.descend(sample) for sample in samples)
+
+    @np.errstate(all="ignore")
+    def explore(self, starts: Sequence[Array] = (), tries: int = 12) -> list[Candidate]:
+        """The points reached from `starts`, from near them, and from random ones; best first."""
+        starts = [np.clip(np.nan_to_num(x), *self._root) for x in starts]
+        found = [self.rounded(x) for x in starts]
+        nearby = [x + share * (self._drawn(0) - x) for share in (0.2, 0.5) for x in starts]
+        drawn = [self._drawn(number) for number in range(tries)]
+        for number, x in enumerate([*starts, *nearby, *drawn][: len(starts) + tries]):
+            if out_of_time():
+                break
+            # A convex relaxation leads every dive to the same point, so some starts go without.
+            search = self._descend if number % 2 else self._dive
+            found.append(search(x, self._root, _PATIENT))
+        return sorted(filter(None, found), key=lambda candidate: candidate.cost)
+
+    def _drawn(self, number: int) -> Array:
+        """A random point. Where a range is very wide, it stays near the value of least size."""
+        lower, upper = self._root
+        reach = np.where(upper - lower <= _MODERATE, np.inf, _REACHES[number // 2 % len(_REACHES)])
+        least = np.clip(0.0, lower, upper)
+        low, high = np.maximum(lower, least - reach), np.minimum(upper, least + reach)
+        return low + (high - low) * self._random.random(len(low))
+
+    def _ranges(self, lower: Array | None, upper: Array | None) -> Ranges:
+        if lower is None or upper is None:
+            return self._root
+        node = _on_box(self._problem, np.clip(lower, *self._whole), np.clip(upper, *self._whole))
+        return node.lower, node.upper
+
+    def _dive(self, x: Array, ranges: Ranges, patience: int) -> Candidate | None:
+        while len(order := self._surest_first(x, ranges)) and not out_of_time():
+            x = self._solved(x, ranges)
+            order = self._surest_first(x, ranges)
+            unsettled = order[np.abs(x[order] - np.round(x[order])) > 1e-4]
+            if len(unsettled) <= 1:
+                break
+            after = self._propagator.fixed(x, unsettled[: math.ceil(len(unsettled) / 4)], ranges)
+            if after is None:
+                break
+            ranges = after
+        return self._descend(x, ranges, patience)
+
+    def _descend(self, x: Array, ranges: Ranges, patience: int) -> Candidate | None:
+        if not len(self._integers):
+            return self._candidate(self._solved(x, ranges))
+        fixed = self._propagator.fixed(x, self._surest_first(x, ranges), ranges)
+        x = self._nearest(x, ranges) if fixed is None else self._solved(x, fixed)
+        moved = tabu_search(self._problem, x, patience, self._random)
+        if moved is not None and (fixed is None or (moved != x).any()):
+            fixed = self._propagator.fixed(moved, self._integers, self._root)
+            again = moved if fixed is None else self._solved(moved, fixed)
+            return _best(map(self._candidate, (again, moved, x)))
+        return self._candidate(x)
+
+    def _surest_first(self, x: Array, ranges: Ranges) -> Indices:
+        """The open integers. Those that leave their lower bound come first: they decide most."""
+        k = self._integers[ranges[0][self._integers] < ranges[1][self._integers]]
+        value = np.clip(x[k], ranges[0][k], ranges[1][k])
+        at_lower = np.round(value) == ranges[0][k]
+        distance = np.abs(value - np.round(value))
+        return k[np.argsort(np.where(at_lower, 1 - distance, distance), kind="stable")]
+
+    def _solved(self, x: Array, ranges: Ranges) -> Array:
+        return local_minimum(replace(self._problem, lower=ranges[0], upper=ranges[1]), x)
+
+    def _nearest(self, x: Array, ranges: Ranges) -> Array:
+        return np.clip(np.where(self._problem.is_integer, np.round(x), x), *ranges)
+
+    def _candidate(self, x: Array) -> Candidate | None:
+        if not (np.abs(x).max() < _FAR and self._problem.meets_rows(x)):
+            return None
+        x = self._definitions.filled_in(x)
+        cost = float(self._goal.terms(x).sum())
+        return Candidate(x + 0.0, cost) if math.isfinite(cost + x.sum()) else None
+
+
+def _on_box(problem: FloatProblem, lower: Array, upper: Array) -> FloatProblem:
+    lower = np.where(problem.is_integer, np.ceil(lower), lower)
+    upper = np.where(problem.is_integer, np.floor(upper), upper)
+    return replace(problem, lower=lower, upper=np.maximum(lower, upper))
+
+
+def _best(candidates: Iterable[Candidate | None]) -> Candidate | None:
+    return min(filter(None, candidates), key=lambda candidate: candidate.cost, default=None)

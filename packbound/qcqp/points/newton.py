@@ -1,0 +1,104 @@
+"""The linear algebra of a Newton step, and Newton's projection of a point onto rows."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack
+from scipy.sparse.linalg import splu
+
+from packbound.deadline import out_of_time
+from packbound.qcqp.points.floats import Array, Indices, Mask, Quadratics, largest, totals
+
+Solver = Callable[[Array, Array], tuple[Array, Array]]
+
+_DENSE_WORK = 2e7  # multiplications in one dense step, above which sparse factors are quicker
+_PROJECTION_STEPS = 12
+
+
+class NewtonSystem:
+    """Solves (H + diagonal) dx - J'dy = a and J dx + softness dy = b, for fixed patterns.
+
+    H has an entry at (i, j) and another at (j, i) for each given pair, so i = j counts twice.
+    """
+
+    def __init__(self, rows: Quadratics, i: Indices, j: Indices) -> None:
+        self._size, self._count = size, count = rows.size, rows.count
+        row, column = self._pattern = rows.pattern
+        filled = len(i) + len(row) > 0.1 * size * (size + count)
+        self._is_dense = filled or size * size * (size / 3 + count) < _DENSE_WORK
+        self._pairs = i * size + j
+        every = np.arange(size + count)
+        self._places = (
+            np.concatenate([i, j, size + row, column, every]),
+            np.concatenate([j, i, column, size + row, every]),
+        )
+
+    def factorised(
+        self, curvatures: Array, diagonal: Array, slopes: Array, softness: Array
+    ) -> Solver | None:
+        """None unless H + diagonal + J'J / softness is positive definite."""
+        factorise = self._dense if self._is_dense else self._sparse
+        return factorise(curvatures, diagonal, slopes, softness)
+
+    def _dense(
+        self, curvatures: Array, diagonal: Array, slopes: Array, softness: Array
+    ) -> Solver | None:
+        size = self._size
+        jacobian = np.zeros((self._count, size))
+        jacobian[self._pattern] = slopes
+        half = totals(self._pairs, curvatures, size * size).reshape(size, size)
+        matrix = half + half.T + (jacobian.T / softness) @ jacobian
+        matrix.flat[:: size + 1] += diagonal
+        triangle, failed = lapack.dpotrf(matrix.T, clean=False, overwrite_a=True)
+
+        def solve(a: Array, b: Array) -> tuple[Array, Array]:
+            dx = lapack.dpotrs(triangle, a + (b / softness) @ jacobian)[0]
+            return dx, (b - jacobian @ dx) / softness
+
+        return None if failed else solve
+
+    def _sparse(
+        self, curvatures: Array, diagonal: Array, slopes: Array, softness: Array
+    ) -> Solver | None:
+        entries = np.concatenate([curvatures, curvatures, slopes, slopes, diagonal, -softness])
+        if not np.isfinite(entries).all():
+            return None
+        matrix = sparse.csc_array((entries, self._places))
+        try:  # with pivots from the diagonal alone, their signs are those of the eigenvalues
+            factors = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+        except RuntimeError:
+            return None
+
+        def solve(a: Array, b: Array) -> tuple[Array, Array]:
+            right = np.concatenate([a, b])
+            step = factors.solve(right)
+            step += factors.solve(right - matrix @ step)
+            return step[: self._size], -step[self._size :]
+
+        return solve if np.count_nonzero(factors.U.diagonal() > 0) == self._size else None
+
+
+def projected(rows: Quadratics, x: Array, free: Mask, targets: Array | float = 0.0) -> Array:
+    """A point near x where the rows take their target values. They may be dependent."""
+    if not rows.count or not free.any():
+        return x
+    (row, column), no_pairs = rows.pattern, np.zeros(0, dtype=np.intp)
+    system, units = NewtonSystem(rows, no_pairs, no_pairs), np.maximum(np.abs(x), 1.0) * free
+    sizes = largest(row, np.abs(rows.slopes(x)) * units[column], rows.count)
+    weights = np.where(sizes > 0, 1 / sizes, 0.0)
+    best, least = x, np.inf
+    for _ in range(_PROJECTION_STEPS):
+        residuals = weights * (targets - rows.values(x))
+        error = np.abs(residuals).max()
+        if not error < least:
+            break
+        best, least = x, error
+        if error < 1e-16 or out_of_time():
+            break
+        slopes = rows.slopes(x) * weights[row] * units[column]
+        solve = system.factorised(np.zeros(0), np.ones(len(x)), slopes, np.full(rows.count, 1e-12))
+        if solve is None:
+            break
+        x = x + units * solve(np.zeros(len(x)), residuals)[0]
+    return best
