@@ -11,6 +11,7 @@ import packbound
 ROOT = Path(packbound.__file__).parent
 CORE = {"checker", "conic", "qcqp"}
 MAY_IMPORT = {
+    "runtime": set(),
     "checker": set(),
     "conic": set(),
     "plots": set(),
@@ -36,7 +37,7 @@ def imports(path):
 def test_imports_go_one_way(package):
     for path in (ROOT / package).rglob("*.py"):
         used = {name[1] for name in imports(path) if name[0] == "packbound"}
-        assert used & set(MAY_IMPORT) <= MAY_IMPORT[package] | {package}, path
+        assert used & set(MAY_IMPORT) <= MAY_IMPORT[package] | {package, "runtime"}, path
 
 
 def test_the_checker_stands_alone():

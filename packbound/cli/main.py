@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from packbound.cli.arguments import build_parser
-from packbound.cli.collector import collect_rarely
 from packbound.cli.messages import BAD_INPUT, INTERRUPTED, complain, explain
+from packbound.runtime.garbage_collection import collect_rarely
 
 _PIPE_CLOSED = 141  # what a shell reports for a program that SIGPIPE ended
 

@@ -9,10 +9,10 @@ import warnings
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import contextmanager
 
-from packbound.cli.collector import collect_rarely
 from packbound.cli.jobs import Finished, Job, Report, perform
 from packbound.cli.messages import CHECK_FAILED, Failure, complain
 from packbound.errors import InputError
+from packbound.runtime.garbage_collection import collect_rarely
 from packbound.threads import in_main_thread
 
 Outcomes = Generator[tuple[int, Finished], None, None]
