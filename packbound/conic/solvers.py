@@ -28,6 +28,8 @@ def solver_named(name: str, *, semidefinite: bool) -> str:
     name = str(name).lower()
     if name == "highs" and semidefinite:
         raise InputError("highs solves linear programs only, and this relaxation is semidefinite")
+    if name == "scip":
+        raise InputError("scip gives no multipliers to prove a bound from; choose another solver")
     if name == "admm":
         raise InputError("admm solves only box QPs, under sdp, sdp+rlt and sdp+rlt+tri")
     if name in _ADAPTERS and (fault := _import_fault(_ADAPTERS[name])):

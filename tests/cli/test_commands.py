@@ -210,7 +210,7 @@ def test_ctrl_c_inside_scs_does_not_reach_standard_output(cli, monkeypatch):
 def test_a_solver_that_cannot_take_the_model_is_named_once(cli):
     run = cli("bound third.lp --solver scip --relaxation rlt --relaxation tri")
     assert (run.code, run.err.count("\n")) == (2, 1)
-    assert "cannot pass this kind of program to scip" in run.err
+    assert "scip gives no multipliers" in run.err
 
 
 def test_closed_standard_streams_cost_no_results(cli, monkeypatch):

@@ -160,7 +160,12 @@ def test_a_solver_that_is_stuck_is_left_behind_and_told_so(monkeypatch):
 
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [("nonesuch", "unknown solver"), ("highs", "linear"), ("admm", "box QPs"), ("scip", "unknown")],
+    [
+        ("nonesuch", "unknown solver"),
+        ("highs", "linear"),
+        ("admm", "box QPs"),
+        ("scip", "no multipliers"),
+    ],
 )
 def test_unsuitable_solvers_are_refused(name, cause):
     with pytest.raises(InputError, match=cause):
