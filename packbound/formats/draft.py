@@ -1,5 +1,6 @@
 """A problem while it is being read: what the LP, MPS and QPLIB readers have in common."""
 
+import warnings
 from decimal import Context
 from fractions import Fraction
 
@@ -38,6 +39,7 @@ class Draft:
         self.bound_lines: dict[int, int] = {}
         self.integers: set[int] = set()
         self.binaries: set[int] = set()
+        self._doubts: dict[str, tuple[int, str, int]] = {}  # the first of each kind, and a count
         self._rows: list[Row] = []
         self._row_count = 0
         self._coefficient_count = 0
@@ -69,11 +71,45 @@ class Draft:
         if lower is not None or upper is not None:
             self._rows.append(Row(polynomial, lower, upper))
 
-    def set_lower(self, j: int, value: Extended, line: int) -> None:
-        self.lower[j], self.bound_lines[j] = lower_limit(value, _INFINITE_BOUND), line
+    def set_bounds(
+        self, name: str, lower: Extended | None, upper: Extended | None, line: int
+    ) -> None:
+        """Set the bounds that are not None. Of two for one side, the last counts."""
+        j = self.variable(name)
+        for side, bounds, value, as_limit in (
+            ("lower", self.lower, lower, lower_limit),
+            ("upper", self.upper, upper, upper_limit),
+        ):
+            if value is not None:
+                limit = as_limit(value, _INFINITE_BOUND)
+                if bounds.get(j) not in (None, limit):
+                    self.doubt_repeat(name, side, line)
+                bounds[j], self.bound_lines[j] = limit, line
 
-    def set_upper(self, j: int, value: Extended, line: int) -> None:
-        self.upper[j], self.bound_lines[j] = upper_limit(value, _INFINITE_BOUND), line
+    def doubt_repeat(self, name: str, side: str, line: int) -> None:
+        cause = f"{quoted(name)} gets a second {side} bound, which is ambiguous"
+        self.doubt("repeat", line, f"{cause}; the last one counts here, but not in every solver")
+
+    def doubt_binary(self, name: str, line: int) -> None:
+        cause = f"{quoted(name)} is binary and has other bounds too, which is ambiguous"
+        self.doubt("binary", line, f"{cause}; here it must meet both, but not in every solver")
+
+    def doubt_new(self, name: str, place: str, line: int) -> None:
+        """Writers do bring in a variable this late, but so does a slip of the pen."""
+        cause = f"the name {quoted(name)} is new under {place}"
+        self.doubt(
+            "new", line, f"{cause}, so it is taken for a variable of its own; is it misspelt?"
+        )
+
+    def doubt(self, kind: str, line: int, cause: str) -> None:
+        """Note that one of two readings was chosen. Each kind of doubt makes one warning."""
+        line, cause, count = self._doubts.get(kind, (line, cause, 0))
+        self._doubts[kind] = line, cause, count + 1
+
+    def warn_of_doubts(self) -> None:
+        for line, cause, count in sorted(self._doubts.values()):
+            others = f" (and {count - 1} more like it)" if count > 1 else ""
+            warnings.warn(f"line {line}: {cause}{others}", stacklevel=5)
 
     def problem(self) -> Problem:
         if not self.variables:

@@ -178,7 +178,7 @@ EDITS = st.tuples(
 @each_format
 @settings(max_examples=150)
 @given(st.lists(EDITS, min_size=1, max_size=4))
-@pytest.mark.filterwarnings("ignore:.*new under Bounds")
+@pytest.mark.filterwarnings("ignore:line [0-9]+")
 def test_a_damaged_file_gives_a_sound_problem_or_one_line(read, extension, edits):
     pieces = re.split(r"(\s)", SAMPLES[extension])
     for position, length, scrap in edits:

@@ -1,8 +1,11 @@
+from contextlib import nullcontext
 from fractions import Fraction
 
 import pytest
 
 from packbound.checker.problem import Row
+
+pytestmark = pytest.mark.filterwarnings("error")
 
 X, Y, XX, XY, ONE = (0, 1), (0, 2), (1, 1), (1, 2), (0, 0)
 
@@ -63,7 +66,9 @@ def test_ranges(read, kind, width, lower, upper):
         ("FR b x", None, None, False),
         ("MI b x", None, None, False),
         ("MI b x 0\n UP b x -1", None, -1, False),
-        ("UP b x 1\n PL b x", 0, None, False),
+        ("LO b x 1\n PL b x", 1, None, False),
+        ("UP b x 2\n UP b x 2", 0, 2, False),
+        ("BV b x\n UP b x 1", 0, 1, True),
         ("LO b x -1e30\n UP b x Inf", None, None, False),
         ("BV b x", 0, 1, True),
         ("BV x 1", 0, 1, True),
@@ -80,7 +85,8 @@ def test_bounds(read, lines, lower, upper, integer):
 
 def test_marked_columns_are_binary_until_they_get_a_bound(read):
     columns = " m 'MARKER' 'INTORG'\n a c 1\n b c 1\n d c 1\n m 'MARKER' 'INTEND'\n y c 1"
-    problem = read(mps("BOUNDS\n UP B b 9\n LO B d 1", columns=columns), "mps")
+    with pytest.warns(UserWarning, match="line 8: the integer column 'a' has no bound"):
+        problem = read(mps("BOUNDS\n UP B b 9\n LO B d 1", columns=columns), "mps")
     assert (problem.integers, problem.upper) == ({2, 3, 4}, (None, 1, 9, None, None))
 
 
@@ -91,7 +97,6 @@ def test_marked_columns_are_binary_until_they_get_a_bound(read):
         ("NAME\nOBJSENSE\n    MAX", "max"),
         ("NAME two words\nobjsense maximize", "max"),
         ("OBJSENSE\nMAX\nNAME t", "max"),
-        ("*SENSE:Maximize\nNAME t", "max"),
         ("*SENSE:Maximize\nOBJSENSE MIN", "min"),
     ],
 )
@@ -164,8 +169,8 @@ def test_fixed_format_with_spaces_in_names(read, refused):
         (mps("BOUNDS\n XX b x 4"), 9, "bound type 'XX'"),
         (mps("BOUNDS\n UP b x -1"), 9, "crossed: lower 0 is above upper -1 (0 is the default"),
         (mps("BOUNDS\n LO b x 2\n UP b x 1"), 10, "'x' are crossed"),
-        (mps("BOUNDS\n UP b X 1"), 9, "'X' is not in COLUMNS"),
-        (mps("QUADOBJ\n x Y 1\n Y Y 1"), 9, "'Y' is not in COLUMNS"),
+        (mps("BOUNDS\n UP b *z 1", columns="*z c 1"), 9, "'*z' is ambiguous"),
+        (mps("BOUNDS\n UP b x 1\n BV b"), 10, "the BV bound needs a column"),
         (mps(columns=" y c 1 m 'MARKER' 'INTEND'"), 7, "a line of its own"),
         (mps("BOUNDS\n UP b x 1\n UP b y"), 10, "needs a column and a value"),
         (mps("BOUNDS\n UP b x 1\n UP other y 1"), 10, "a second BOUNDS vector"),
@@ -197,3 +202,90 @@ def test_fixed_format_with_spaces_in_names(read, refused):
 )
 def test_refusals(refused, text, line, cause):
     refused(text, "mps", line, cause)
+
+
+@pytest.mark.parametrize(
+    ("lines", "warning", "lower", "upper"),
+    [
+        ("UP b x 2\n UP b x 5", "a second upper", 0, 5),
+        ("LO b x 2\n LO b x 1", "a second lower", 1, None),
+        ("UP b x 2\n PL b x", "a second upper", 0, None),
+        ("FX b x 2\n UP b x 3", "a second upper", 2, 3),
+        ("FR b x\n UP b x 3", "a second upper", None, 3),
+        ("BV b x\n UP b x 5", "binary and has other bounds", 0, 1),
+        ("UP b x 5\n BV b x", "binary and has other bounds", 0, 1),
+        ("BV b x\n FX b x 1", "binary and has other bounds", 1, 1),
+    ],
+)
+def test_bounds_on_which_solvers_differ_get_a_warning(read, lines, warning, lower, upper):
+    with pytest.warns(UserWarning, match=f"line 10: 'x' .*{warning}.*ambiguous"):
+        problem = read(mps(f"BOUNDS\n {lines}"), "mps")
+    assert (problem.lower[0], problem.upper[0]) == (lower, upper)
+
+
+@pytest.mark.parametrize("lines", ["BOUNDS\n BV b z", "BOUNDS\n FR b $z", "QUADOBJ\n x z 1"])
+def test_a_column_that_could_be_misspelt_gets_a_warning(read, lines):
+    with pytest.warns(UserWarning, match="line 9: the name '.?z' is new under"):
+        assert read(mps(lines), "mps").size == 3
+
+
+@pytest.mark.parametrize(
+    ("number", "sense", "warning"),
+    [
+        ("2.000000000000e+00", "max", None),
+        ("2.000000000000e-01", "max", None),
+        ("2.000000000000e0", "min", "PuLP 4 negates"),
+        ("2.000000000000e-1", "min", "PuLP 4 negates"),
+        ("2.000000000000e12", "min", "PuLP 4 negates"),
+        ("2.000000000000e-12", "max", "is ambiguous"),
+        ("2", "max", "is ambiguous"),
+    ],
+)
+def test_the_sense_in_a_comment_of_pulp(read, number, sense, warning):
+    text = mps(head="* my model\n*SENSE:Maximize\nNAME t", columns=f" y obj {number}")
+    with pytest.warns(UserWarning, match=f"line 2: .*{warning}") if warning else nullcontext():
+        problem = read(text, "mps")
+    assert (problem.sense, problem.objective[Y]) == (sense, Fraction(number))
+
+
+def test_a_file_that_looks_like_both_versions_of_pulp_is_refused(refused):
+    columns = " y obj 2.000000000000e0 c 2.000000000000e+00"
+    refused(mps(head="*SENSE:Maximize", columns=columns), "mps", 1, "ambiguous")
+
+
+def test_a_star_starts_a_name_where_the_line_is_indented_and_holds_data(read):
+    more = "RHS\n *c 4\n * the bounds 2\nBOUNDS\n UP b *y 3\n *UP b x\nQUADOBJ\n *y x 5\n*y x 6"
+    text = mps(more, columns=" *y obj 2 c 1\n * a remark\n*z obj 1").replace(" c", " *c")
+    problem = read(text.replace("**", "*"), "mps")
+    assert (problem.names, problem.upper) == (("x", "*y"), (None, 3))
+    assert problem.objective == {X: 1, Y: 2, XY: 5}
+    assert problem.rows == (Row({X: 1, Y: 1}, None, 4),)
+
+
+@pytest.mark.parametrize(
+    ("text", "reading", "size"),
+    [(mps(columns=" *x obj 2"), "column", 2), (mps("RHS\n *r c 4", columns=""), "comment", 1)],
+)
+def test_a_line_that_may_be_commented_out_gets_a_warning(read, text, reading, size):
+    with pytest.warns(UserWarning, match=f"ambiguous.* is read as a {reading}"):
+        problem = read(text, "mps")
+    assert (problem.size, problem.rows[0].upper) == (size, 0)
+
+
+def test_lazy_rows_may_have_a_level(read):
+    problem = read(
+        mps(kind="L c\nLAZYCONS 2\n G d\nLAZYCONS\n E", columns=" y d 1").replace(" E c", " E e"),
+        "mps",
+    )
+    assert problem.rows[1:] == (Row({Y: 1}, 0, None), Row({}, 0, 0))
+
+
+@pytest.mark.parametrize("head", ["* ENCODING=ISO-8859-1", "* SCIP STATISTICS"])
+def test_long_names_with_spaces_as_cplex_and_scip_write_them(read, head):
+    text = (
+        f"{head}\nROWS\n N  obj\n L  my row\nCOLUMNS\n    unit cost (0, 1)  my row  2\n"
+        "BOUNDS\n UP bnd  unit cost (0, 1)  3\nENDATA\n"
+    )
+    problem = read(text, "mps")
+    assert (problem.names, problem.upper) == (("unit cost (0, 1)",), (3,))
+    assert problem.rows == (Row({X: 2}, None, 0),)

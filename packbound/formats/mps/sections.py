@@ -1,35 +1,45 @@
-"""MPS files, free and fixed, with the extensions of CPLEX, Gurobi, SCIP, HiGHS and MOSEK."""
+"""The sections of an MPS file, and the meaning of each line in them."""
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from packbound.errors import InputError
 from packbound.formats.draft import ONE, SENSES, ZERO, Draft, row_sides
 from packbound.formats.lines import LineError, Lines, located
-from packbound.formats.mps_quadratic import QuadraticSection
-from packbound.formats.mps_records import fixed_fields, free_fields, header
+from packbound.formats.mps.quadratic import QuadraticSection
+from packbound.formats.mps.records import fixed_fields, free_fields, gapped_fields, header
 from packbound.formats.numbers import Extended, is_decimal, parse_decimal, parse_extended, quoted
 from packbound.limits import MAX_ROWS, check_limit
 from packbound.qcqp.problem import Limit, Polynomial, Problem
 
 _QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX")
 _BOUNDS_WITH_VALUE = ("LO", "UP", "FX", "LI", "UI")
+_LOWER_BOUNDS = ("LO", "LI", "FX", "FR", "MI")
+_UPPER_BOUNDS = ("UP", "UI", "FX", "FR", "PL")
 _BOUNDS_WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
-_SENSE_COMMENT = re.compile(r"\s*\*SENSE:Maximize", re.IGNORECASE)  # all that PuLP says of it
+# PuLP states the sense only in a comment. From version 4 on it also negates a maximised objective,
+# and nothing but the form of its exponents tells the versions apart.
+_SENSE_COMMENT = re.compile(r"(?:\s*+\*.*\n)*?\s*+\*SENSE:Maximize", re.IGNORECASE)
+_PULP_3 = re.compile(r"\.[0-9]{12}e(?:\+[0-9]|-0)[0-9]", re.IGNORECASE)
+_PULP_4 = re.compile(r"\.[0-9]{12}e(?:[0-9]+|-[1-9])\s", re.IGNORECASE)
 
 
 def parse_mps(text: str) -> Problem:
     """The free format reads a fixed file too, unless its names hold spaces."""
     failures = []
-    for fixed in (False, True):
-        reader = _Reader(text, fixed)
+    has_gaps = text.startswith(("* ENCODING=", "* SCIP STATISTICS"))
+    for split in (None, fixed_fields, gapped_fields)[: 3 if has_gaps else 2]:
+        reader = _Reader(text, split)
         try:
-            return reader.read()
+            problem = reader.read()
         except LineError as error:
             failures.append((reader.lines.line, LineError(error.line, str(error))))
+        else:
+            reader.draft.warn_of_doubts()
+            return problem
     # The format in which more of the file made sense is the one that was meant.
     raise max(failures, key=lambda failure: failure[0])[1]
 
@@ -58,26 +68,29 @@ class _Row:
 class _Reader:
     """One method for the data lines of each section."""
 
-    def __init__(self, text: str, fixed: bool) -> None:
-        self.lines, self.fixed = Lines(text, "*"), fixed
-        self.draft = Draft()
-        self.draft.sense = "max" if _SENSE_COMMENT.match(text) else "min"
+    def __init__(self, text: str, split: Callable[[str], list[str]] | None) -> None:
+        self.lines, self.split = Lines(text, ""), split
+        self.text, self.draft = text, Draft()
         self.section = ""
         self.settings: dict[str, str] = {}  # OBJSENSE, OBJNAME, and the name of each vector
         self.rows: dict[str, _Row] = {}
         self.objective: _Row | None = None
         self.quadratic: QuadraticSection | None = None
         self.between_markers = False
-        self.marked: set[int] = set()
-        # For each column that COLUMNS lacks: its first line, and whether BOUNDS was its place.
-        self.undeclared: dict[str, tuple[int, bool]] = {}
+        self.marked: dict[int, tuple[str, int]] = {}  # with the name and the first line
+        self.comment_starts: set[str] = set()
+        self.starred: dict[str, int] = {}  # each column such as "*y", with its first line
+        # For each column that COLUMNS lacks, its first line and the section of that.
+        self.undeclared: dict[str, tuple[int, str]] = {}
 
     def read(self) -> Problem:
         with located(self.lines):
             for content in self.lines:
+                words = free_fields(content)
+                if words[0][0] == "*" and self.is_comment(content, words):
+                    continue
                 if self.section == "ENDATA":
                     raise InputError("there is text after ENDATA")
-                words = free_fields(content)
                 if "$" in content:
                     words = self.without_comment(words)
                 if start := header(content, words, self.section):
@@ -86,14 +99,39 @@ class _Reader:
                 elif self.section in ("OBJSENSE", "OBJNAME"):
                     self.setting(content.strip())
                 else:
-                    self.data(fixed_fields(content) if self.fixed else words)
+                    self.data(self.split(content) if self.split else words)
             if self.section != "ENDATA":
                 raise InputError("the file is cut off: it has no ENDATA line")
         return self.finish()
 
+    def is_comment(self, content: str, words: list[str]) -> bool:
+        """A star at the margin starts a comment. Further in, it may start a name such as "*y"."""
+        if content[0] == "*":
+            self.comment_starts.add(words[0])
+            return True
+        try:
+            name, *rest = self.split(content) if self.split else self.without_comment(words)
+        except InputError:
+            return True
+        has_values = len(rest) in (2, 4) and all(map(is_decimal, rest[1::2]))
+        if self.section == "COLUMNS" and has_values and self.rows.keys() >= set(rest[::2]):
+            self.starred.setdefault(name, self.lines.line)
+            return False
+        if self.quadratic and has_values and name in self.draft.variables:
+            return False
+        if self.section in ("RHS", "RANGES") and name in self.rows and is_decimal(words[-1]):
+            return False
+        last_name = rest[-2] if name != "*" and len(rest) > 1 and is_decimal(rest[-1]) else ""
+        if last_name in self.rows or last_name in self.draft.variables or "'MARKER'" in rest[:1]:
+            cause = f"{quoted(name)} is ambiguous; the line is read as a comment, not as data"
+            self.draft.doubt("comment", self.lines.line, cause)
+        return True
+
     def without_comment(self, words: list[str]) -> list[str]:
         """From the third field on, "$" starts a comment, unless it starts a known name."""
-        for k, word in enumerate(words[2:], start=2):
+        names_column = self.section == "BOUNDS" and not self.draft.variables.keys() & words[1:2]
+        first = 3 if names_column else 2
+        for k, word in enumerate(words[first:], start=first):
             if word[0] == "$" and word not in self.rows and word not in self.draft.variables:
                 return words[:k]
         return words
@@ -167,7 +205,7 @@ class _Reader:
             return
         j = self.column(fields[0])
         if self.between_markers:
-            self.marked.add(j)
+            self.marked.setdefault(j, (fields[0], self.lines.line))
         for name, word in self.pairs(fields[1:], "a column, a row and a value"):
             polynomial, value = self.row(name).polynomial, parse_decimal(word)
             if value and (0, j) in polynomial:
@@ -207,15 +245,24 @@ class _Reader:
             raise InputError("expected a bound's type, its vector, a column and a value")
         if len(fields) == 2:
             self.vector_name(fields[0])
-        j = self.column(fields[-1])
-        if kind in ("LO", "LI", "FX", "FR", "MI"):
-            draft.set_lower(j, -math.inf if value is None else value, line)
-        if kind in ("UP", "UI", "FX", "FR", "PL"):
-            draft.set_upper(j, math.inf if value is None else value, line)
+        elif fields[0] == self.settings.get("BOUNDS") and fields[0] not in draft.variables:
+            raise InputError(f"the {kind} bound needs a column")
+        name, j = fields[-1], self.column(fields[-1])
+        lower, upper = (-math.inf, math.inf) if value is None else (value, value)
+        sets_lower, sets_upper = kind in _LOWER_BOUNDS, kind in _UPPER_BOUNDS
+        for side, is_set, bounds in (
+            ("lower", sets_lower, draft.lower),
+            ("upper", sets_upper, draft.upper),
+        ):
+            if is_set and value is not None and bounds.get(j, 0) is None:
+                draft.doubt_repeat(name, side, line)  # unlike in an LP file, even after "free"
+        draft.set_bounds(name, lower if sets_lower else None, upper if sets_upper else None, line)
         if kind in ("LI", "UI"):
             draft.integers.add(j)
         if kind == "BV":
             draft.binaries.add(j)
+        if j in draft.binaries and (draft.lower.get(j, 0), draft.upper.get(j, 1)) != (0, 1):
+            draft.doubt_binary(name, line)
 
     def bound_value(self, kind: str, fields: list[str]) -> Extended | None:
         """Take the value off the fields. Some writers put one where it means nothing."""
@@ -239,7 +286,9 @@ class _Reader:
 
     def pairs(self, fields: list[str], wanted: str) -> Iterator[tuple[str, str]]:
         if len(fields) not in (2, 4):
-            raise InputError(f"expected {wanted} in {self.section}; is the line cut off?")
+            raise InputError(
+                f"expected {wanted} in {self.section}; is the line cut off, or has a name a space?"
+            )
         return zip(fields[::2], fields[1::2], strict=True)
 
     def row(self, name: str) -> _Row:
@@ -248,16 +297,19 @@ class _Reader:
         return self.rows[name]
 
     def column(self, name: str) -> int:
-        """Some writers leave a column with only quadratic terms out of COLUMNS.
+        """Some writers leave a column with no linear term out of COLUMNS.
 
-        So that a misspelt name cannot pass for one, it must have both a bound and such a term.
+        If it has both a bound and a quadratic term, it is not suspected of being misspelt.
         """
-        in_bounds = self.section == "BOUNDS"
         if name in self.undeclared:
-            if self.undeclared[name][1] != in_bounds:
+            if (self.undeclared[name][1] == "BOUNDS") != (self.section == "BOUNDS"):
                 del self.undeclared[name]
         elif self.section != "COLUMNS" and name not in self.draft.variables:
-            self.undeclared[name] = self.lines.line, in_bounds
+            if name in self.comment_starts:
+                raise InputError(
+                    f"{quoted(name)} is ambiguous: a column, and the start of a comment"
+                )
+            self.undeclared[name] = self.lines.line, self.section
         return self.draft.variable(name)
 
     def objective_row(self) -> _Row:
@@ -281,8 +333,30 @@ class _Reader:
             if row.kind != "N":
                 with located(row):
                     draft.add_row(row.polynomial, *row.sides())
-        for name, (line, _) in self.undeclared.items():
-            raise LineError(line, f"the column {quoted(name)} is not in COLUMNS")
-        draft.integers |= self.marked
-        draft.upper |= dict.fromkeys(self.marked - draft.bound_lines.keys(), ONE)
+        for name, (line, section) in self.undeclared.items():
+            draft.doubt_new(name, section, line)
+        for name, line in self.starred.items():
+            if name == "*" or name.lstrip("*") in draft.variables:
+                cause = f"{quoted(name)} is ambiguous; it is read as a column, not as a comment"
+                draft.doubt("star", line, cause)
+        for j, (name, line) in self.marked.items():
+            draft.integers.add(j)
+            if j not in draft.bound_lines and j not in draft.binaries:
+                draft.upper[j] = ONE
+                cause = f"the integer column {quoted(name)} has no bound, which is ambiguous"
+                draft.doubt("marked", line, f"{cause}; it is binary here, as in CPLEX and SCIP")
+        if "OBJSENSE" not in self.settings and (comment := _SENSE_COMMENT.match(self.text)):
+            self.sense_from_comment(comment[0].count("\n") + 1)
         return draft.problem()
+
+    def sense_from_comment(self, line: int) -> None:
+        old, new = (bool(pattern.search(self.text)) for pattern in (_PULP_3, _PULP_4))
+        cause = "*SENSE:Maximize is ambiguous, as PuLP 4 negates the objective and PuLP 3 does not"
+        if old and new:
+            raise LineError(line, f"{cause}; state the sense in a section OBJSENSE")
+        self.draft.sense = "min" if new else "max"
+        if new:
+            cause = "PuLP 4 negates an objective that is to be maximised, so this file is minimised"
+            self.draft.doubt("sense", line, f"{cause}; the maximum is minus that minimum")
+        elif not old:
+            self.draft.doubt("sense", line, f"{cause}; the objective is maximised as it stands")

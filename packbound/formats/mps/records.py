@@ -16,6 +16,7 @@ _MOST_FIELDS = 12
 # The fields start in columns 2, 5, 15, 25, 40 and 50. Columns 73 to 80 number the punched cards.
 _FIXED = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12}) {11}.{0,8}")
 _FIXED_COMMENT_COLUMNS = (14, 39)
+_TYPE, _GAP = re.compile(" ([A-Z]{1,2}) "), re.compile(r"\s{2,}")
 
 
 def free_fields(content: str) -> list[str]:
@@ -31,6 +32,13 @@ def fixed_fields(content: str) -> list[str]:
     if match is None:
         raise InputError("the line fits neither the free format nor the columns of the fixed one")
     return [field for field in map(str.strip, match.groups()) if field]
+
+
+def gapped_fields(content: str) -> list[str]:
+    """CPLEX and SCIP write names with spaces at any length, with wider gaps between the fields."""
+    kind = _TYPE.match(content)
+    fields = _GAP.split(content[kind.end() if kind else 0 :].strip(), _MOST_FIELDS)
+    return [kind[1], *fields] if kind else fields
 
 
 def header(content: str, words: list[str], section: str) -> tuple[str, str] | None:
@@ -49,6 +57,7 @@ def header(content: str, words: list[str], section: str) -> tuple[str, str] | No
         raise InputError(f"the section {keyword} is not supported")
     if (
         (keyword in _PLAIN and len(words) == 1)
+        or (keyword == "LAZYCONS" and len(words) == 2 and words[1].isdigit())  # Gurobi's level
         or (keyword in _WITH_ARGUMENT and (len(words) <= 2 or at_margin))
         or (keyword == "NAME" and section in ("", "OBJSENSE", "OBJNAME"))
     ):

@@ -4,6 +4,8 @@ import pytest
 
 from packbound.checker.problem import Row
 
+pytestmark = pytest.mark.filterwarnings("error")
+
 X, Y, XX, XY, YY, ONE = (0, 1), (0, 2), (1, 1), (1, 2), (2, 2), (0, 0)
 
 
@@ -55,6 +57,12 @@ def test_objectives(read, text, terms):
         ("x <= 1e+20\n x >= -1e30\n x <= infinity", []),
         ("[ x^2 ] <= 4e24", [Row({XX: 1}, None, 4 * 10**24)]),
         ("x <= 1\nLazy Constraints\n y <= 2", [Row({X: 1}, None, 1), Row({Y: 1}, None, 2)]),
+        ("x <= 1\nLazy Constraints 2\n y <= 2", [Row({X: 1}, None, 1), Row({Y: 1}, None, 2)]),
+        ("x <= 1\nLazy Constraints 2 y <= 2", [Row({X: 1}, None, 1), Row({Y: 2}, None, 2)]),
+        (
+            "gen:\n x <= 1\n bound:\n x <= 1\n st: x <= 1\n bounds: x <= 1",
+            [Row({X: 1}, None, 1)] * 4,
+        ),
     ],
 )
 def test_rows(read, text, rows):
@@ -68,7 +76,7 @@ def test_rows(read, text, rows):
         ("x <= 4", 0, 4),
         ("4 >= x", 0, 4),
         ("-1 <= x", -1, None),
-        ("x >= -1\n x <= 4\n x <= 5", -1, 5),
+        ("x >= -1\n x <= 4\n x <= 4", -1, 4),
         ("x <= -1\n x >= -2", -2, -1),
         ("4 >= x >= - 1", -1, 4),
         ("x = 2", 2, 2),
@@ -84,10 +92,10 @@ def test_bounds(read, text, lower, upper):
     assert (problem.lower, problem.upper) == ((lower,), (upper,))
 
 
-@pytest.mark.filterwarnings("ignore:.*new under Bounds")
 def test_integers_binaries_and_empty_sections(read):
     text = lp("a + b + c + d", bounds="b = 1\n c <= 7\n e <= 1", more="bin\n a b\ngen c\nsemi\nsos")
-    problem = read(text, "lp")
+    with pytest.warns(UserWarning, match="'e' is new under Bounds"):
+        problem = read(text, "lp")
     assert (problem.names, problem.integers) == (tuple("abcde"), {1, 2, 3})
     assert (problem.lower, problem.upper) == ((0, 1, 0, 0, 0), (1, 1, 7, None, 1))
 
@@ -142,7 +150,10 @@ def test_names_may_look_like_keywords(read):
         (lp("2d+3 x", bounds="d <= 1"), 2, "'2d+3' is ambiguous"),
         (lp("x + bin", more="General\n bin"), 8, "a keyword, and also a variable"),
         (lp("x" * 1001), 2, "characters in a name"),
-        (lp(rows="x + y <= 1\nBounds:\n -1 <= x <= 1"), 5, "only a row's name takes a colon"),
+        (lp(rows="c:\n x + y <= 1\nBounds:\n -1 <= x <= 1"), 6, "start the bounds, or name a row"),
+        (lp(bounds="x <= -1\n x Free"), 7, "free after an upper bound, which is ambiguous"),
+        (lp("2 (1,5)x"), 2, "parentheses"),
+        (lp("x + (y)"), 2, "parentheses"),
         (lp(rows="x <= y"), 4, "expected a number"),
         (lp(rows="x <= 3 + y\n - x >= 1"), 4, "its right side is one number"),
         (lp(rows="x <= nan"), 4, "NaN"),
@@ -169,7 +180,8 @@ def test_names_may_look_like_keywords(read):
         (lp() + "x <= 1", 9, "text after End"),
         ("Minimize multi-objectives\n a: Priority=1\n x\nEnd", 1, "multi-objectives"),
         ("max: 3x + 2y;\nc1: x <= 4;", 1, "lp_solve"),
-        ("Subject To\n x <= 1\nEnd", 1, "expected Minimize or Maximize"),
+        ("x + y\nSubject To\n x <= 1\nEnd", 1, "expected Minimize or Maximize"),
+        ("Subject To\n x <= 1\nMaximize\n x\nEnd", 3, "not first"),
         ("Minimize\n x\nBounds\n x <= 1\n\n", 4, "cut off"),
         ("Minimize\n [ x *", 2, "cut off"),
         ("Minimize\n 3\nEnd", None, "no variables"),
@@ -181,11 +193,54 @@ def test_refusals(refused, text, line, cause):
 
 
 def test_a_name_that_is_new_under_bounds_gets_a_warning(read):
-    with pytest.warns(UserWarning, match=r"line 6: the name 'X' \(and 1 more\) is new"):
-        problem = read(lp(bounds="-1 <= X <= 1\n y <= 1\n z free\n X <= 2"), "lp")
+    with pytest.warns(UserWarning, match=r"line 6: the name 'X' is new.*\(and 1 more"):
+        problem = read(lp(bounds="-1 <= X <= 1\n y <= 1\n z free\n X <= 1"), "lp")
     assert problem.names == ("x", "y", "X", "z")
 
 
 def test_names_with_indices_are_not_taken_for_lists_or_functions(read):
     names = ("x", "y", "x(x,y)", "x[x,y]", "x,1", "flow(x)", "log(3)")
     assert read(lp(" + ".join(names)), "lp").names == names
+
+
+@pytest.mark.parametrize("rows", ["subject to:", "Subject To :", "such that:", "s.t.:", "st:"])
+@pytest.mark.parametrize("gap", ["\n", " "])
+def test_keywords_may_take_a_colon(read, rows, gap):
+    text = "Maximize:_x + y\n{}_c: x + y <= 4\nBounds:\n -1 <= x\nGeneral:_x\nBinary:_y\nEnd:\n"
+    text = text.format(rows).replace("_", gap)
+    assert read(text, "lp") == read(
+        lp(rows="x + y <= 4", bounds="-1 <= x", more="gen x\nbin y").replace("Min", "Max"), "lp"
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "warning", "lower", "upper"),
+    [
+        (lp(bounds="x <= 4\n x <= 5"), "line 7: 'x' gets a second upper", (0, 0), (5, None)),
+        (lp(bounds="1 <= x\n x free"), "line 7: 'x' gets a second lower", (None, 0), (None, None)),
+        (lp(bounds="x <= 5", more="bin x"), "line 6: 'x' is binary and", (0, 0), (1, None)),
+        (
+            lp(more="Binary\n z"),
+            "line 8: the name 'z' is new under Binary",
+            (0, 0, 0),
+            (None, None, 1),
+        ),
+        (lp(rows="x <= 1\nBounds:\n -1 <= y"), "line 5: 'Bounds:' is ambig", (0, -1), (None, None)),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_choice_between_readings_gets_a_warning(read, text, warning, lower, upper):
+    with pytest.warns(UserWarning, match=warning):
+        problem = read(text, "lp")
+    assert (problem.lower, problem.upper) == (lower, upper)
+
+
+def test_bounds_on_the_line_of_their_keyword_and_colon(read):
+    with pytest.warns(UserWarning, match="line 3: 'bounds:' is ambiguous"):
+        problem = read("min: x\nsubject to: x <= 2\nbounds: -1 <= x <= 1\nend", "lp")
+    assert (problem.lower, len(problem.rows)) == ((-1,), 1)
+
+
+def test_the_objective_may_be_missing(read):
+    problem = read("\n\nSubject To\n c: x + y >= 1\nEnd", "lp")
+    assert (problem.sense, problem.objective, len(problem.rows)) == ("min", {}, 1)

@@ -3,15 +3,21 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from packbound.errors import InputError
 from packbound.formats.draft import SENSES
-from packbound.formats.numbers import is_infinity, is_nan, parse_decimal, quoted
+from packbound.formats.numbers import is_infinity, is_nan, quoted
 
 _KEYWORDS = {
     "objective": "|".join(SENSES),
-    "rows": r"subject[ \t]*to|such[ \t]+that|s\.t\.?|st\.?|lazy[ \t]+constraints",
+    # The number after "Lazy Constraints" is Gurobi's level of laziness.
+    "rows": (
+        r"(?:subject[ \t]+to|such[ \t]+that|lazy[ \t]+constraints(?:[ \t]+[0-9](?=[ \t]*$))?)"
+        r"(?:[ \t]*:)?|subjectto|s\.t\.?|st\.?"
+    ),
     "bounds": "bounds?",
     "unsupported": (
         r"semi-continuous|semi[ \t]+continuous|semi-integers?|semis?|sos[12]?|user[ \t]+cuts"
@@ -23,23 +29,28 @@ _KEYWORDS = {
 }
 # A keyword starts a line. Where an operator shows that it is a variable or a label, it is not one.
 _SECTION = "|".join(
-    rf"(?P<{kind}>(?a:{words}))(?![^\s\\])(?![ \t]*(?:[:<>=*^\]{signs}]|free\b))"
+    rf"(?P<{kind}>(?a:{words}))(?:(?<=:)|(?![^\s\\]))(?![ \t]*(?:[:<>=*^\]{signs}]|free\b))"
     for kind, words in _KEYWORDS.items()
     for signs in ["" if kind in ("objective", "rows", "bounds") else "+-"]
 )
 _IN_NAME = r"[^\s\\+\-*^<>=:\[\]]"
 # "2d+3x" is 2 d + 3 x, so a Fortran exponent has to end the word, or have a leading zero.
 _EXPONENT = rf"e[-+]?[0-9]++|d[-+]0[0-9]++|d[-+]?[0-9]++(?!{_IN_NAME}|\[)"
+_INDEX = r"\[[^\s\\*^\[\]]*+\]"
+_TUPLE = rf"\((?={_IN_NAME}{{0,255}},){_IN_NAME}{{0,255}}\)(?:[_#]{_IN_NAME}*)?(?!{_IN_NAME})"
 _TOKEN = (
     rf"(?P<number>(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:{_EXPONENT})?)"
     r"|(?P<arrow><?->)|(?P<sign>[-+])|(?P<relation><=?|>=?|=[<>=]?)"
-    # Gurobi writes names such as x[1,2].
-    rf"|(?P<name>(?![.,;/()]){_IN_NAME}++(?:\[[^\s\\*^\[\]]*+\]{_IN_NAME}*+)*+)(?P<label>[ \t]*+:)?"
-    r"|(?P<symbol>\S)"
+    # Gurobi writes names such as x[1,2], and docplex such as (1,_2).
+    rf"|(?P<name>(?:(?![.,;/()])|(?={_TUPLE})){_IN_NAME}++(?:{_INDEX}{_IN_NAME}*+)*+)"
+    r"(?P<label>[ \t]*+:)?|(?P<symbol>\S)"
 )
 _WITHIN_LINE = re.compile(_TOKEN, re.IGNORECASE)
 _START_OF_LINE = re.compile(rf"\s*+(?:{_SECTION})", re.IGNORECASE)
 _FIRST_LABEL = re.compile(r"\s*+([^\s<>=:]++[ \t]*+:)")
+_MOST_JOINED = 4
+_PRODUCT = re.compile(r"([*^])")
+_FIRST_WORD_AS_LABEL = re.compile(r"\s*+(\S+:)(?!\S)")
 _MATHEMATICAL = ("Sm", "No", "Pd")  # Unicode's categories for such characters as ≤, ² and dashes
 
 SECTIONS = frozenset([*_KEYWORDS, "eof"])
@@ -52,10 +63,14 @@ class Token(NamedTuple):
 
 
 class Tokens:
-    """A cursor over the tokens. `kind`, `text` and `line` describe the one that is next."""
+    """A cursor over the tokens. `kind`, `text` and `line` describe the one that is next.
 
-    def __init__(self, text: str) -> None:
-        self._rest = _scan(text)
+    `by_words` reads the text as programs write it: only spaces end a name, and every keyword
+    stands at the margin.
+    """
+
+    def __init__(self, text: str, by_words: bool) -> None:
+        self._rest = _scan(text, by_words)
         self._ahead: list[tuple[str, str, int]] = []
         self.kind, self.text, self.line = next(self._rest)
         self.previous_line = 0
@@ -92,13 +107,29 @@ class Tokens:
         return InputError(f"expected {wanted}, but found {quoted(self.text)}{hint}")
 
 
-def _scan(text: str) -> Iterator[tuple[str, str, int]]:
-    last_line = 0
+def section_named(word: str) -> str | None:
+    match = _START_OF_LINE.fullmatch(word)
+    return match and match.lastgroup
+
+
+def names_within(word: str) -> list[str]:
+    """The variables that the word would hold, were it algebra."""
+    matches = _WITHIN_LINE.finditer(word.strip("(),;").replace(":", " "))
+    return [match[0] for match in matches if match.lastgroup == "name"]
+
+
+def is_plain_name(word: str) -> bool:
+    match = _WITHIN_LINE.match(word)
+    return bool(match and match.lastgroup == "name" and match[0] == word and not name_fault(word))
+
+
+def _scan(text: str, by_words: bool) -> Iterator[tuple[str, str, int]]:
+    last_line, in_bracket = 0, False
     for line, whole in enumerate(text.split("\n"), start=1):
         content = whole.partition("\\")[0]
         if not content or content.isspace():
             continue
-        match = _START_OF_LINE.match(content)
+        match = None if by_words and content[0].isspace() else _START_OF_LINE.match(content)
         if (
             match
             and match.lastgroup == "objective"
@@ -111,21 +142,41 @@ def _scan(text: str) -> Iterator[tuple[str, str, int]]:
             yield str(match.lastgroup), match[0].strip(), line
             position = match.end()
         # At the start of a line a label may be nearly anything, such as "1:" or "c-1:".
-        if ":" in content and (match := _FIRST_LABEL.match(content, position)):
+        label = _FIRST_WORD_AS_LABEL if by_words else _FIRST_LABEL
+        if ":" in content and (match := label.match(content, position)):
             yield "label", match[1], line
             position = match.end()
-        for match in _WITHIN_LINE.finditer(content, position):
-            yield match.lastgroup or "", match[0], line
+        if not by_words:
+            for match in _WITHIN_LINE.finditer(content, position):
+                yield match.lastgroup or "", match[0], line
+            continue
+        for word in content[position:].split():
+            for part in filter(None, _PRODUCT.split(word)) if in_bracket else (word,):
+                for kind, token in _word_tokens(part):
+                    in_bracket = token == "[" or (in_bracket and token != "]")
+                    yield kind, token, line
     while True:
         yield "eof", "", max(last_line, 1)
 
 
-def check_name(name: str) -> None:
-    """Refuse a name that is more likely a piece of algebra, such as "x²", "y)" or "nan"."""
-    if is_nan(name) or is_infinity(name):
-        parse_decimal(name)  # which says why this cannot be a coefficient
+@lru_cache(maxsize=4096)
+def _word_tokens(word: str) -> list[tuple[str, str]]:
+    """Programs join tokens only as in "-2", "-inf" and "]/2". Any other word is one name."""
+    matches = islice(_WITHIN_LINE.finditer(word), _MOST_JOINED + 1)
+    tokens = [(match.lastgroup or "", match[0]) for match in matches]
+    is_algebra = len(tokens) == 1 or (
+        len(tokens) <= _MOST_JOINED
+        and word[0] in "+-<>=[]/"
+        and all(kind != "name" or is_infinity(text) for kind, text in tokens)
+    )
+    return tokens if is_algebra else [("name", word)]
+
+
+def name_fault(name: str) -> str | None:
+    """Why a name is more likely a piece of algebra, as "x²" and "y)" are."""
     if name.endswith((";", ",")) or name.count("(") != name.count(")"):
-        raise InputError(f"{quoted(name)} is not a variable's name; remove the punctuation")
+        return f"{quoted(name)} is not a variable's name; remove the punctuation"
     for character in "" if name.isascii() else name:
         if character == "·" or unicodedata.category(character) in _MATHEMATICAL:
-            raise InputError(f"{quoted(name)} holds {character!r}; write operators in ASCII")
+            return f"{quoted(name)} holds {character!r}; write operators in ASCII"
+    return None

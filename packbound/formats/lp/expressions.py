@@ -1,16 +1,18 @@
 """The algebra of an LP file: sums of terms, brackets of quadratic terms, values and relations."""
 
 import re
+from collections import Counter
 from fractions import Fraction
 
 from packbound.errors import InputError
 from packbound.formats.draft import Draft, add_term
 from packbound.formats.lines import LineError
-from packbound.formats.lp_tokens import Tokens, check_name
+from packbound.formats.lp.tokens import Tokens, is_plain_name, name_fault
 from packbound.formats.numbers import (
     Extended,
     is_decimal,
     is_infinity,
+    is_nan,
     parse_decimal,
     parse_extended,
     quoted,
@@ -28,9 +30,12 @@ _NAME_IN_NAME = re.compile(r"\|(.+)\||(?i:abs|sqrt|exp|log|ln|sin|cos|tan)\((.+)
 class Expressions:
     """One method for each rule of the grammar. Each takes its tokens and returns their meaning."""
 
-    def __init__(self, tokens: Tokens, draft: Draft) -> None:
-        self.tokens = tokens
-        self.draft = draft
+    def __init__(self, text: str, by_words: bool) -> None:
+        self.tokens, self.by_words = Tokens(text, by_words), by_words
+        self.draft = Draft()
+        # The names that are none to a reader of algebra, each with its first line and its count.
+        self.odd_names: dict[str, int] = {}
+        self.mentions: Counter[str] = Counter()
         # Words that have a second reading if a variable of this name turns up anywhere.
         self.rivals: dict[str, tuple[int, str]] = {}
 
@@ -150,20 +155,30 @@ class Expressions:
             raise tokens.unexpected("a variable")
         j = self.draft.variables.get(name := tokens.text)
         if j is None:
-            check_name(name)
+            if is_nan(name) or is_infinity(name):
+                parse_decimal(name)  # which says why this cannot be a coefficient
+            if self.by_words and not is_plain_name(name):
+                self.odd_names[name] = tokens.line
+            elif cause := name_fault(name):
+                raise InputError(cause)
             numerator, _, denominator = name.rpartition("/")
             if numerator and is_decimal(denominator):  # "x/2" is a legal name
                 self.rivals.setdefault(numerator, (tokens.line, name))
             if match := _NAME_IN_NAME.fullmatch(name):
                 self.rivals.setdefault(match[match.lastindex or 0], (tokens.line, name))
             j = self.draft.variable(name)
+        if name in self.odd_names:
+            self.mentions[name] += 1
         tokens.take()
         return j
 
-    def check_rivals(self) -> None:
-        """Once all variables are known, refuse the words that could be read in two ways."""
+    def check_rivals(self, declared: set[str]) -> None:
+        """Once all variables are known, refuse the words that could be read in two ways.
+
+        A word that a program has `declared`, by a bound or a type, can only be a name.
+        """
         for name, (line, word) in self.rivals.items():
-            if name in self.draft.variables:
+            if name in self.draft.variables and not (self.by_words and word in declared):
                 raise LineError(
                     line, f"{quoted(word)} is ambiguous, as {quoted(name)} is a variable"
                 )
