@@ -18,17 +18,6 @@ PLAIN = "0 0.125\n1 0.25\n0.375 1\n"
 CSV = PLAIN.replace(" ", ",")
 
 
-@pytest.fixture(scope="module")
-def check(tmp_path_factory):
-    path = tmp_path_factory.mktemp("coordinates") / "packing.TXT"
-
-    def check(content):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return check_packing(path)
-
-    return check
-
-
 @pytest.mark.parametrize(
     ("name", "n", "layout", "accuracy"),
     [
@@ -74,6 +63,9 @@ def test_published_packings(data, name, n, layout, accuracy):
         "Packing 3\nradius = 0.24\ndistance 0.95\n" + PLAIN,
         "Circles with centres x y\n" + PLAIN,
         "Results\n2024\nx y\n" + PLAIN,
+        "Square [0,1] x [0,1]\n" + PLAIN,
+        "side = 2.5\n0,000e+00 1,250e-01\n1,000e+00 2,500e-01\n3,750e-01 1,000e+00\n",
+        "[1] 0 0.125\n[2] 1 0.25\n[3] 0.375 1\n",
         "links,oben\n" + CSV,
         "3\n" + PLAIN,
         "y,x\n0.125,0\n0.25,1\n1,0.375\n",
@@ -122,7 +114,7 @@ def test_our_own_json_is_read_back(check):
     ],
 )
 def test_it_says_how_it_placed_the_points(check, content, distance, remark):
-    packing = check(content)
+    packing = check(content, ...)
     assert packing.distance == pytest.approx(distance, abs=1e-15)
     assert remark in packing.source
 
@@ -154,24 +146,23 @@ def test_it_says_how_it_placed_the_points(check, content, distance, remark):
         ("5 9.5\n-1.5 0\n1.5 0\n0 3\n", "announces '5' points, but 3 follow"),
         ("1000000000\n" + PLAIN, "announces"),
         ("3 3\n0 0\n1 2\n2 0\n", "may be a point, or the count"),
-        ("0,1\n0.0,0.5\n1.0,0.25\n", "numbers of the columns"),
+        ("0,1\n0.1,0.5\n0.9,0.25\n", "numbers of the columns"),
         ("1 0 0\n2 1 0.5\n4 0 1\n", "line 3: .* '4' stands where 3 is due"),
         ("1 0 0.5\n2 1 0.5\n", "'index x y' or 'x y radius'"),
         ("1 0.1\n2 0.5\n3 0.2\n4 0.9\n5 0.7\n", "counts the rows"),
-        ("1 0 0 0.1\n2 1 1 0.2\n", "line 2: .* same positive radius"),
+        ("1 0 0 0.1\n2 1 1 0.2\n", "unequal radii .* line 2"),
         ("x y z\n0 0 0\n1 1 1\n", "no z"),
         ("id,x,y\n1,0,0\n2,1,0.5\nTotal,1,0.5\n", "line 4: .*'Total'"),
         ("1e999999999 0\n" + PLAIN, "line 1: the exponent"),
         (PLAIN + "0." + "1" * 500 + " 0\n", "line 4: .* longer than a number"),
         ("\n" * 2_000_000, "limit of .* lines"),
-        (("0 " * 4000 + "\n") * 300, "limit of .* values"),
-        ("A 0 0\nB 1 1\n", "line 1: 'A' is not a number; if it is a label"),
-        ("0 " * 10_000, "line 1 is longer"),
+        ("0 0 A\n1 1 B\n", "line 1: 'A' is not a number; if it is a label"),
+        ("0 " * 10_000, "line 1 has 10000 field"),
         ('{"points": ' + "[" * 100_000, "nested too deeply"),
-        ('{"n": 5}', "no list named 'points'"),
-        ('{"points": [[0, 0], [1]]}', "point 2 is not a pair"),
-        ('{"points": [[0, 0], [1, NaN]]}', "point 2: found NaN"),
-        ('{"points": [[0, 0], [1', "not valid JSON"),
+        ('{"n": 5}', "named 'points'"),
+        ('{"points": [[0, 0], [1]]}', "row 2 is not a list"),
+        ('{"points": [[0, 0], [1, NaN]]}', "row 2: found NaN"),
+        ('{"points": [[0, 0], [1', "never closed"),
         ('[{"n": 2}, {"n": 3}]', "2 records"),
     ],
     ids=lambda value: value[:30],
@@ -183,8 +174,15 @@ def test_a_refusal_names_the_file_and_the_cause(check, content, cause):
 
 @pytest.mark.parametrize("content", ["0.5 0.5\n" * 4, "0.5 0.5\n" * 200, str([[0, 0]] * 4)])
 def test_too_many_points(check, monkeypatch, content):
-    monkeypatch.setattr(coordinates, "MAX_POINTS", 3)
+    monkeypatch.setattr(coordinates.columns, "MAX_POINTS", 3)
     with pytest.raises(InputError, match=r"limit|from 2 to 3"):
+        check(content)
+
+
+@pytest.mark.parametrize("content", ["0 1 0.5 0.5\n" * 2, str([[0, 0]] * 4)])
+def test_too_many_values(check, monkeypatch, content):
+    monkeypatch.setattr(coordinates.table, "MAX_VALUES", 7)
+    with pytest.raises(InputError, match="limit of 7 values"):
         check(content)
 
 
@@ -214,6 +212,7 @@ PIECES = [
     "1 1\n",
     "x y\n",
     '"points":',
+    *["(", ")", "=", "/", "'", "[1] ", "x =\n", "y =\n", "[0, 1]", "[[0, 1], [1, 0]]", "c(", "r="],
 ]
 
 
@@ -221,6 +220,6 @@ PIECES = [
 @given(st.lists(st.sampled_from(PIECES), max_size=24).map("".join) | st.binary(max_size=30))
 def test_any_content_is_read_or_refused(check, content):
     with contextlib.suppress(InputError):
-        packing = check(content)
+        packing = check(content, ...)
         assert packing.n == len(packing.points) >= 2
         assert 0 <= packing.distance <= math.sqrt(2)
