@@ -7,7 +7,7 @@ from packbound.errors import InputError
 from packbound.formats.boxqp import parse_boxqp
 from packbound.formats.lines import LineError
 from packbound.formats.lp.readings import parse_lp
-from packbound.formats.mps.sections import parse_mps
+from packbound.formats.mps.readings import parse_mps
 from packbound.formats.qplib import parse_qplib
 from packbound.formats.text import FilePath, read_text
 from packbound.limits import MAX_LINES, check_limit

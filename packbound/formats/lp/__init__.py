@@ -1,5 +1,6 @@
 """LP files, as solvers, modelling libraries and people write them.
 
 `tokens` splits the text, `expressions` and `statements` hold the grammar, and `readings` decides
-whether a word such as "s-1" is a name or algebra. Only the standard library may be imported.
+whether a word such as "s-1" is a name or algebra. Of other libraries, only Python's own may be
+imported.
 """

@@ -172,6 +172,13 @@ class Statements(Expressions):
             limits.append((self.relation("<=, >=, = or free"), self.value()))
         elif tokens.line == line and tokens.kind != "eof":
             raise tokens.unexpected("<=, >= or the end of the line")
+        is_first = self.draft.variables[name] not in self.draft.bound_lines
+        if self.writer == "OR-Tools" and is_first and len(limits) == 1 and limits[0][0] == "<":
+            cause = f"{quoted(name)} has only an upper bound, which is ambiguous: solvers take 0"
+            self.draft.doubt(
+                "lower", line, f"{cause} for the lower one; here, as to OR-Tools, it has none"
+            )
+            limits.append((">", -math.inf))
         try:
             (lower, upper), relations = _interval(limits), {relation for relation, _ in limits}
             self.draft.set_bounds(

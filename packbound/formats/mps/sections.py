@@ -1,47 +1,24 @@
 """The sections of an MPS file, and the meaning of each line in them."""
 
 import math
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from packbound.errors import InputError
 from packbound.formats.draft import ONE, SENSES, ZERO, Draft, row_sides
-from packbound.formats.lines import LineError, Lines, located
+from packbound.formats.lines import Lines, located
 from packbound.formats.mps.quadratic import QuadraticSection
-from packbound.formats.mps.records import fixed_fields, free_fields, gapped_fields, header
+from packbound.formats.mps.records import free_fields, header
 from packbound.formats.numbers import Extended, is_decimal, parse_decimal, parse_extended, quoted
 from packbound.limits import MAX_ROWS, check_limit
-from packbound.qcqp.problem import Limit, Polynomial, Problem
+from packbound.qcqp.problem import Limit, Polynomial
 
 _QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX")
 _BOUNDS_WITH_VALUE = ("LO", "UP", "FX", "LI", "UI")
 _LOWER_BOUNDS = ("LO", "LI", "FX", "FR", "MI")
 _UPPER_BOUNDS = ("UP", "UI", "FX", "FR", "PL")
 _BOUNDS_WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
-# PuLP states the sense only in a comment. From version 4 on it also negates a maximised objective,
-# and nothing but the form of its exponents tells the versions apart.
-_SENSE_COMMENT = re.compile(r"(?:\s*+\*.*\n)*?\s*+\*SENSE:Maximize", re.IGNORECASE)
-_PULP_3 = re.compile(r"\.[0-9]{12}e(?:\+[0-9]|-0)[0-9]", re.IGNORECASE)
-_PULP_4 = re.compile(r"\.[0-9]{12}e(?:[0-9]+|-[1-9])\s", re.IGNORECASE)
-
-
-def parse_mps(text: str) -> Problem:
-    """The free format reads a fixed file too, unless its names hold spaces."""
-    failures = []
-    has_gaps = text.startswith(("* ENCODING=", "* SCIP STATISTICS"))
-    for split in (None, fixed_fields, gapped_fields)[: 3 if has_gaps else 2]:
-        reader = _Reader(text, split)
-        try:
-            problem = reader.read()
-        except LineError as error:
-            failures.append((reader.lines.line, LineError(error.line, str(error))))
-        else:
-            reader.draft.warn_of_doubts()
-            return problem
-    # The format in which more of the file made sense is the one that was meant.
-    raise max(failures, key=lambda failure: failure[0])[1]
 
 
 @dataclass
@@ -65,12 +42,15 @@ class _Row:
         return row_sides(-math.inf if reach is None else side - reach, side)
 
 
-class _Reader:
-    """One method for the data lines of each section."""
+class Sections:
+    """One method for the data lines of each section.
+
+    `split` gives the fields of a data line, where names may hold spaces. None is the free format.
+    """
 
     def __init__(self, text: str, split: Callable[[str], list[str]] | None) -> None:
         self.lines, self.split = Lines(text, ""), split
-        self.text, self.draft = text, Draft()
+        self.draft = Draft()
         self.section = ""
         self.settings: dict[str, str] = {}  # OBJSENSE, OBJNAME, and the name of each vector
         self.rows: dict[str, _Row] = {}
@@ -83,7 +63,7 @@ class _Reader:
         # For each column that COLUMNS lacks, its first line and the section of that.
         self.undeclared: dict[str, tuple[int, str]] = {}
 
-    def read(self) -> Problem:
+    def read(self) -> None:
         with located(self.lines):
             for content in self.lines:
                 words = free_fields(content)
@@ -102,7 +82,7 @@ class _Reader:
                     self.data(self.split(content) if self.split else words)
             if self.section != "ENDATA":
                 raise InputError("the file is cut off: it has no ENDATA line")
-        return self.finish()
+        self.finish()
 
     def is_comment(self, content: str, words: list[str]) -> bool:
         """A star at the margin starts a comment. Further in, it may start a name such as "*y"."""
@@ -322,7 +302,7 @@ class _Reader:
                 raise InputError("OBJNAME must name an N row")
         return self.objective
 
-    def finish(self) -> Problem:
+    def finish(self) -> None:
         draft = self.draft
         with located(self.lines):
             objective = self.objective_row()
@@ -345,18 +325,3 @@ class _Reader:
                 draft.upper[j] = ONE
                 cause = f"the integer column {quoted(name)} has no bound, which is ambiguous"
                 draft.doubt("marked", line, f"{cause}; it is binary here, as in CPLEX and SCIP")
-        if "OBJSENSE" not in self.settings and (comment := _SENSE_COMMENT.match(self.text)):
-            self.sense_from_comment(comment[0].count("\n") + 1)
-        return draft.problem()
-
-    def sense_from_comment(self, line: int) -> None:
-        old, new = (bool(pattern.search(self.text)) for pattern in (_PULP_3, _PULP_4))
-        cause = "*SENSE:Maximize is ambiguous, as PuLP 4 negates the objective and PuLP 3 does not"
-        if old and new:
-            raise LineError(line, f"{cause}; state the sense in a section OBJSENSE")
-        self.draft.sense = "min" if new else "max"
-        if new:
-            cause = "PuLP 4 negates an objective that is to be maximised, so this file is minimised"
-            self.draft.doubt("sense", line, f"{cause}; the maximum is minus that minimum")
-        elif not old:
-            self.draft.doubt("sense", line, f"{cause}; the objective is maximised as it stands")

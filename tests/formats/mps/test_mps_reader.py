@@ -289,3 +289,9 @@ def test_long_names_with_spaces_as_cplex_and_scip_write_them(read, head):
     problem = read(text, "mps")
     assert (problem.names, problem.upper) == (("unit cost (0, 1)",), (3,))
     assert problem.rows == (Row({X: 2}, None, 0),)
+
+
+def test_glpk_gives_the_constant_the_other_sign(read):
+    text = mps("RHS\n RHS1 obj 5", head="* Problem: t\n* Class: LP\n* Rows: 1\nNAME t")
+    with pytest.warns(UserWarning, match="line 12: the objective's RHS is ambiguous"):
+        assert read(text, "mps").objective[ONE] == 5

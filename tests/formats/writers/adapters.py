@@ -220,3 +220,20 @@ def xpress(model, path):
         lower, upper = _finite(*sides, xp.infinity)
         m.addConstraint(xp.constraint(body=_total(terms, x), lb=lower, ub=upper, name=name))
     m.writeProb(path, "l" if path.endswith("lp") else "")
+
+
+@writer("ortools", "lp mps", "constant ranges")
+def or_tools(model, path):
+    from ortools.linear_solver import pywraplp
+
+    m = pywraplp.Solver.CreateSolver("SAT")
+    x = [m.Var(*_finite(*box), kind != "C", name) for name, *box, kind in model.variables]
+    (m.Minimize if model.sense == "min" else m.Maximize)(_total(model.objective, x))
+    for name, terms, *sides in model.rows:
+        row = m.RowConstraint(*_finite(*sides), name)
+        for (j,), value in terms.items():
+            row.SetCoefficient(x[j], value)
+    is_lp = path.endswith("lp")
+    text = m.ExportModelAsLpFormat(False) if is_lp else m.ExportModelAsMpsFormat(False, False)
+    with open(path, "w", encoding="utf-8") as file:
+        file.write(text)
