@@ -1,11 +1,12 @@
 """Laying out tables. A bound that is shortened is rounded outward, and no number is ever cut."""
 
-import io
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
+
+from rich.cells import cell_len
 
 from packbound.checker.wording import shorten
 from packbound.cli.messages import printable
@@ -21,24 +22,21 @@ class Column(NamedTuple):
 
     @property
     def width(self) -> int:
-        return max(len(printable(text)) for text in (self.heading, *self.cells))
+        return max(cell_len(printable(text)) for text in (self.heading, *self.cells))
 
 
 def table(columns: Sequence[Column]) -> str:
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+    """Padded here, since Rich's tables cut cells to the width that the environment suggests."""
+    lines = zip(*map(_padded, columns), strict=True)
+    heading, *rows = ((" " * _GAP).join(cells).rstrip() for cells in lines)
+    return "\n".join([heading, "-" * max(map(cell_len, (heading, *rows))), *rows, ""])
 
-    grid = Table(box=None, padding=(0, _GAP, 0, 0), pad_edge=False, header_style="")
-    for column in columns:
-        grid.add_column(Text(column.heading), justify="left" if column.is_text else "right")
-    for row in zip(*(column.cells for column in columns), strict=True):
-        grid.add_row(*(Text(printable(cell)) for cell in row))  # Text, or [names] would be markup
-    text = io.StringIO()
-    room = 2 * total_width(columns)  # some characters are two cells wide
-    Console(file=text, width=room, color_system=None, force_jupyter=False).print(grid)
-    heading, *rows = (line.rstrip() for line in text.getvalue().splitlines())
-    return "\n".join([heading, "-" * max(map(len, (heading, *rows))), *rows, ""])
+
+def _padded(column: Column) -> Iterator[str]:
+    width = column.width
+    for text in map(printable, (column.heading, *column.cells)):
+        padding = " " * (width - cell_len(text))
+        yield text + padding if column.is_text else padding + text
 
 
 def tables(first: Sequence[Column], groups: Sequence[Sequence[Column]], width: int) -> str:
