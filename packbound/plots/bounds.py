@@ -25,6 +25,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
 _POINTS = "number of points n"
 
 
+@style.own_settings
 def draw_bounds(records: Sequence[Record]) -> Figure:
     """The paper's Figure 2: bounds on the distance, above the best packings."""
     figure = style.new_figure(7.6, 4.6)
@@ -38,6 +39,7 @@ def draw_bounds(records: Sequence[Record]) -> Figure:
     return figure
 
 
+@style.own_settings
 def draw_excess(records: Sequence[Record]) -> Figure:
     """How far each bound on the distance lies above the best packing."""
     figure = style.new_figure(7.6, 4.6)
@@ -53,6 +55,7 @@ def draw_excess(records: Sequence[Record]) -> Figure:
     return figure
 
 
+@style.own_settings
 def draw_deviation(records: Sequence[Record], tolerance: float) -> Figure:
     """Distances from the closed forms, which records hold as `value_error` and `bound_error`."""
     figure = style.new_figure(7.6, 3.8)

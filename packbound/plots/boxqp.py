@@ -8,7 +8,17 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from packbound.plots.style import BLACK, BLUE, GREEN, GREY, ORANGE, RED, new_figure, tidy
+from packbound.plots.style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    new_figure,
+    own_settings,
+    tidy,
+)
 
 Records = Sequence[Mapping[str, Any]]
 
@@ -16,6 +26,7 @@ _CLOSED = 1e-3  # percent; the paper prints anything smaller as 0.000 or 0.001
 _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 
+@own_settings
 def gaps(records: Records) -> Figure:
     """Each instance's three gaps, ours and as printed. Smaller gaps than 0.001% sit at the foot."""
     figure = new_figure(8.0, 4.4)
@@ -55,6 +66,7 @@ def gaps(records: Records) -> Figure:
     return figure
 
 
+@own_settings
 def performance_profile(records: Records) -> Figure:
     """Dolan and Moré's profiles: the share of instances done within a factor of the best time."""
     seconds: dict[str, dict[str, float]] = defaultdict(dict)
@@ -101,6 +113,7 @@ def performance_profile(records: Records) -> Figure:
     return figure
 
 
+@own_settings
 def growth(records: Records) -> Figure:
     """Time and memory against n: a dot an instance, and a line through the geometric means."""
     figure = new_figure(8.0, 3.6)

@@ -8,6 +8,7 @@ from packbound.plots import style
 from packbound.results import Record
 
 
+@style.own_settings
 def draw_hull(records: Sequence[Record]) -> Figure:
     """Draws the records of `packbound.qcqp.hulls.outline.hull_figure_records`."""
     x, low, high = (

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from packbound.errors import InputError
-from packbound.plots.style import BLACK, BLUE, ORANGE, RED, new_figure
+from packbound.plots.style import BLACK, BLUE, ORANGE, RED, new_figure, own_settings
 from packbound.results import Record
 
 MAX_PANELS = 400
@@ -32,6 +32,7 @@ class Contacts(NamedTuple):
     loose: NDArray[np.bool_]
 
 
+@own_settings
 def draw_packings(records: Sequence[Record]) -> Figure:
     """One packing, or a gallery of several, from records of `pack`."""
     if not 1 <= len(records) <= MAX_PANELS:

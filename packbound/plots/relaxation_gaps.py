@@ -12,6 +12,7 @@ from packbound.results import Record
 _SEPARATE = ("alphabb", "dc", "envelope")
 
 
+@style.own_settings
 def draw_relaxation_gaps(records: Sequence[Record]) -> Figure:
     """One panel for each `family`, and one row of dots for each `relaxation`'s `gap_percent`."""
     families = list(dict.fromkeys(record["family"] for record in records))

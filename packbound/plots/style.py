@@ -4,7 +4,7 @@ import io
 import os
 from pathlib import Path
 
-import matplotlib
+import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -20,6 +20,12 @@ _UNDATED: dict[str, dict[str, str | None]] = {
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
     "png": {"Software": None},
 }
+
+# Decorates each function that draws. The user's own settings, which may ask for a LaTeX that is
+# not there, are set aside until it returns.
+own_settings = matplotlib.style.context(
+    ["default", {"svg.hashsalt": "packbound", "pdf.fonttype": 42}]
+)
 
 
 def new_figure(width: float = 7.0, height: float = 4.4) -> Figure:
@@ -40,11 +46,11 @@ def picture_format(path: str | os.PathLike[str]) -> str:
     return kind
 
 
+@own_settings
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:
     kind = picture_format(path)
     picture = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "packbound", "pdf.fonttype": 42}):
-        figure.savefig(picture, format=kind, metadata=_UNDATED[kind], dpi=150)
+    figure.savefig(picture, format=kind, metadata=_UNDATED[kind], dpi=150)
     write_atomically(path, picture.getvalue())
 
 
