@@ -13,7 +13,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from experiments import boxqp_peers as peers
-from experiments.boxqp_common import instances, timed, warm_up
+from experiments.boxqp_common import basic_names, instances, timed, warm_up
 from experiments.common import (
     FIGURES,
     ROOT,
@@ -39,7 +39,7 @@ _FIRST_CALL = (
 
 
 def main() -> None:
-    paths = instances(argument_parser(__doc__).parse_args().data, "basic")
+    paths = instances(argument_parser(__doc__).parse_args().data, basic_names())
     with tempfile.TemporaryDirectory() as cache:
         rows = [_first_call(solver, cache) for solver in ("cold cache", "warm cache")]
     warm_up()

@@ -5,11 +5,11 @@ import json
 import resource
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from experiments.common import read_csv
+from experiments.common import ROOT, read_csv
 from packbound.boxqp.generate import random_box_qp
 from packbound.boxqp.root import bound_box_qp
 from packbound.boxqp.solve import solve
@@ -17,14 +17,30 @@ from packbound.checker import check
 from packbound.qcqp.problem import Problem
 
 T = TypeVar("T")
+SOURCE = "https://github.com/sburer/BoxQP_instances"
 
 
-def instances(data: Path, *folders: str) -> list[Path]:
-    return [path for name in folders for path in sorted((data / "boxqp" / name).glob("*.in"))]
+def published() -> dict[str, dict[str, str]]:
+    """The published numbers, by the names of the 99 `spar` instances.
+
+    `maximum` is the optimum, to nine digits, from S. Burer's collection of the instances. The other
+    columns are Table 1 of Anstreicher (Mathematical Programming, 2012), which has the 54 basic
+    instances: the cuts added, and the gaps in percent of the optimum.
+    """
+    rows = read_csv(ROOT / "experiments" / "boxqp" / "published.csv")
+    return {row["instance"]: row for row in rows}
 
 
-def published_optima(data: Path) -> dict[str, float]:
-    return {row["instance"]: float(row["maximum"]) for row in read_csv(data / "boxqp/optima.csv")}
+def basic_names() -> list[str]:
+    return [name for name, row in published().items() if row["gap_sdp"]]
+
+
+def instances(data: Path, names: Collection[str]) -> list[Path]:
+    """The files of these instances, wherever they lie below `data`."""
+    found = {path.stem: path for path in data.rglob("spar*.in")}
+    if missing := [name for name in names if name not in found]:
+        sys.exit(f"{missing[0]}.in is not in {data}; give --data a clone of {SOURCE}")
+    return [found[name] for name in names]
 
 
 def warm_up() -> None:

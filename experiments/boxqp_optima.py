@@ -6,7 +6,7 @@ from statistics import median
 from experiments.boxqp_common import (
     column,
     instances,
-    published_optima,
+    published,
     solved_and_checked,
     warm_up,
 )
@@ -19,13 +19,13 @@ _PUBLISHED_ACCURACY = 1e-8  # they are given to nine digits
 
 
 def main() -> None:
-    data = argument_parser(__doc__).parse_args().data
-    optima = published_optima(data)
+    optima = {name: float(row["maximum"]) for name, row in published().items()}
+    paths = instances(argument_parser(__doc__).parse_args().data, optima)
     warm_up()
     records = [
         {"instance": path.stem, "published": optima[path.stem]}
         | solved_and_checked(read_problem(path), TIME_LIMIT)
-        for path in instances(data, "basic", "extended")
+        for path in paths
     ]
     save_results(NAME, records)
     print(table())

@@ -14,7 +14,7 @@ import numba
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from experiments.boxqp_common import timed, warm_up
+from experiments.boxqp_common import instances, timed, warm_up
 from experiments.common import argument_parser, load_results, markdown_table, save_results
 from packbound.boxqp import admm, leaves
 from packbound.boxqp.solve import solve
@@ -23,14 +23,13 @@ from packbound.formats.read import read_problem
 from packbound.qcqp.problem import Problem
 
 NAME = "boxqp_shares"
-INSTANCES = ("basic/spar050-050-1", "extended/spar100-075-2", "extended/spar125-075-2")
+INSTANCES = ("spar050-050-1", "spar100-075-2", "spar125-075-2")
 
 
 def main() -> None:
-    data = argument_parser(__doc__).parse_args().data
+    paths = instances(argument_parser(__doc__).parse_args().data, INSTANCES)
     warm_up()
     _decompose(np.eye(8), 8, 1)
-    paths = [data / "boxqp" / f"{name}.in" for name in INSTANCES]
     with threadpool_limits(1):
         save_results(NAME, [{"instance": p.stem, **_shares(read_problem(p))} for p in paths])
     print(table())

@@ -1,7 +1,7 @@
 """Table 1 of the paper: the gaps of three relaxations on 54 box QPs, beside the printed ones.
 
 Every gap here is of a proved bound, in percent of the published optimum. `--data` names a folder
-with boxqp/basic/*.in, boxqp/optima.csv and boxqp/table1.csv.
+that holds the instances, such as a clone of https://github.com/sburer/BoxQP_instances.
 """
 
 from statistics import mean
@@ -9,13 +9,12 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from experiments.boxqp_common import instances, published_optima, timed, warm_up
+from experiments.boxqp_common import basic_names, instances, published, timed, warm_up
 from experiments.common import (
     FIGURES,
     argument_parser,
     load_results,
     markdown_table,
-    read_csv,
     save_results,
 )
 from packbound.boxqp.root import RELAXATIONS, bound_box_qp
@@ -28,12 +27,12 @@ CLOSED = 0.001  # percent
 
 
 def main() -> None:
-    data = argument_parser(__doc__).parse_args().data
-    printed = {row["instance"]: row for row in read_csv(data / "boxqp/table1.csv")}
-    optima, records = published_optima(data), []
+    paths = instances(argument_parser(__doc__).parse_args().data, basic_names())
+    printed, records = published(), []
     warm_up()
-    for path in instances(data, "basic"):
-        problem, optimum, paper = read_problem(path), optima[path.stem], printed[path.stem]
+    for path in paths:
+        problem, paper = read_problem(path), printed[path.stem]
+        optimum = float(paper["maximum"])
         record: dict[str, Any] = {"instance": path.stem, "optimum": optimum}
         for relaxation, key in zip(RELAXATIONS, KEYS, strict=True):
             with threadpool_limits(1):

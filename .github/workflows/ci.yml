@@ -13,7 +13,6 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      # The public instances are not ours to redistribute, so they are absent here. Without
-      # CI=true the tests that read them skip, and do not fail.
-      - run: env -u CI bash .ci/run
+      # The public instances are not ours to redistribute, so the tests that read them skip here.
+      - run: bash .ci/run
       - run: bash .ci/packaging
