@@ -11,10 +11,9 @@ from packbound.interrupts import interruptible
 
 
 @pytest.fixture(autouse=True)
-def pythons_own_handler():
-    original = signal.signal(signal.SIGINT, signal.default_int_handler)
+def the_handler_is_put_back():
     yield
-    assert signal.signal(signal.SIGINT, original) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 @pytest.mark.parametrize("has_another_pass", [True, False])

@@ -1,7 +1,6 @@
 """The main loop: the queue, the limits, Ctrl-C, progress and threads."""
 
 import math
-import os
 import threading
 import time
 from collections.abc import Callable
@@ -16,6 +15,8 @@ from packbound.branching.tree import Node, Tree
 from packbound.errors import InputError
 from packbound.qcqp.problem import relative_gap
 from packbound.rounding import decimal_up, float_up
+from packbound.runtime.signals import ask_for_time
+from packbound.threads import cores
 
 SMALLEST_GAP = 1e-9
 
@@ -76,7 +77,7 @@ class Search:
 
         root, tree = None, None
         # The pool does all the work, even with one thread, so that Ctrl-C finds this one waiting.
-        with ThreadPoolExecutor(int(self.threads or _cores()), "packbound") as pool:
+        with ThreadPoolExecutor(int(self.threads or cores()), "packbound") as pool:
             try:
                 root = pool.submit(evaluate, None, 0, best)
                 while wait([root], _SECONDS_BETWEEN_REPORTS).not_done:
@@ -92,11 +93,14 @@ class Search:
                     report(tree, best)
             except KeyboardInterrupt:
                 self.interrupted = True
+                if tree is not None:  # without a root, there may be a compiler to wait for
+                    ask_for_time()
             finally:
                 self.halt.set()
         if tree is None:
             node, best = root.result() if root else evaluate(None, 0, best)
             tree = Tree.of(node)
+            ask_for_time()
         return tree, best
 
     def standing(self, tree: Tree, best: Any) -> Progress:
@@ -132,8 +136,3 @@ def _advanced(tree: Tree, best: Any, outcomes: list[tuple[Node, Any] | None]) ->
         families.append((lower[0], upper[0]))
         best = better(better(best, lower[1]), upper[1])
     return tree.expanded(families), best
-
-
-def _cores() -> int:
-    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
-    return len(usable) or os.cpu_count() or 1

@@ -1,24 +1,22 @@
 """Running a command's jobs so that no finished result is lost, whatever ends the run."""
 
-import os
-import signal
+import io
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Sequence
+from contextlib import ExitStack, closing, redirect_stdout
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from types import FrameType
 
-from packbound.cli import workers
-from packbound.cli.jobs import Finished, Job
-from packbound.cli.journal import Entry, Journal, digest, key_of
-from packbound.cli.messages import BAD_INPUT, DONE, INTERRUPTED, complain
+from packbound.cli.jobs import Finished, Job, perform
+from packbound.cli.messages import BAD_INPUT, CHECK_FAILED, DONE, complain
 from packbound.cli.output import Tabulate, emit, require_distinct, require_output
 from packbound.cli.progress import ProgressBar
 from packbound.errors import InputError
-from packbound.files import require_folder, write_atomically
+from packbound.files import is_stream, require_folder, require_replaceable, write_atomically
 from packbound.results import Record
-from packbound.threads import in_main_thread
+from packbound.runtime import runner, signals
+from packbound.runtime.journal import Entry, Journal, digest, key_of
 
 
 @dataclass
@@ -29,6 +27,8 @@ class Batch:
     code: int = DONE
     _records: dict[int, Record] = field(default_factory=dict)
     _said: set[str] = field(default_factory=set)
+    _while_running: ExitStack = field(default_factory=ExitStack)
+    _is_written: bool = False
 
     def __post_init__(self) -> None:
         options = vars(self.arguments)
@@ -41,7 +41,7 @@ class Batch:
         require_output(self.arguments)
         if self._folder is not None:
             require_folder(self._folder)
-        is_file = output is not None and (os.path.isfile(output) or not os.path.exists(output))
+        is_file = output is not None and not is_stream(output)
         self._journal = Journal(output) if is_file and "resume" in options else None
 
     @property
@@ -61,27 +61,36 @@ class Batch:
 
     def run(self, jobs: Sequence[Job], tabulate: Tabulate) -> None:
         """Run the jobs that no earlier run finished, and write every record that there is."""
-        for path in filter(None, map(self._certificate_path, jobs)):
-            require_distinct(self.arguments.output, path, "the certificate")
-        self._records = self._finished_earlier(jobs)
+        self._records, self._is_written = self._finished_earlier(jobs), False
         pending = {k: job for k, job in enumerate(jobs) if k not in self._records}
-        interrupted = False
+        for path in filter(None, map(self._certificate_path, pending.values())):
+            require_distinct(self.arguments.output, path, "the certificate")
+            require_replaceable(path)
+        write = partial(self._write, len(jobs), tabulate)
         try:
-            with _terminate_like_ctrl_c():
+            signals.if_cut_short(partial(write, interrupted=True))
+            with self._while_running:
                 self._run_pending(pending)
+            write(interrupted=False)
         except KeyboardInterrupt:
-            interrupted = True
-        except InputError as error:  # a full disk, or no scheduler
-            self.fail(BAD_INPUT, str(error))
-        how = "; --resume carries on" if self._journal else ""
-        if interrupted and len(self._records) < len(jobs):
-            complain(f"interrupted after {len(self._records)} of {len(jobs)} jobs{how}")
-            self.fail(INTERRUPTED)
-        elif interrupted and self._journal:
-            complain(f"interrupted in the last job{how}")
-        emit(self.records, tabulate, self.arguments)
-        if self._journal is not None and self.code == DONE and not interrupted:
-            self._journal.remove()
+            write(interrupted=True)
+
+    def _write(self, wanted: int, tabulate: Tabulate, interrupted: bool) -> None:
+        """Another thread calls this if the main one does not answer a signal."""
+        with signals.saving:
+            if self._is_written:
+                return
+            self._is_written = True
+            self._while_running.close()
+            how = "; --resume carries on" if self._journal else ""
+            if interrupted and len(self._records) < wanted:
+                complain(f"interrupted after {len(self._records)} of {wanted} jobs{how}")
+                self.fail(signals.INTERRUPTED)
+            elif interrupted and self._journal:
+                complain(f"interrupted in the last job{how}")
+            emit(self.records, tabulate, self.arguments)
+            if self._journal is not None and self.code == DONE and not interrupted:
+                self._journal.remove()
 
     def _finished_earlier(self, jobs: Sequence[Job]) -> dict[int, Record]:
         earlier = self._journal.read() if self._journal and self._resume else {}
@@ -100,20 +109,32 @@ class Batch:
         return None if self._folder is None or name is None else Path(self._folder, name)
 
     def _run_pending(self, jobs: dict[int, Job]) -> None:
-        wanted, processes = self._folder is not None, min(self.arguments.jobs or 1, len(jobs))
-        with ProgressBar(len(jobs)) as bar:
-            if self._scheduler is not None:
-                outcomes = workers.run_on_cluster(jobs, wanted, self._scheduler)
-            elif processes > 1:
-                outcomes = workers.run_in_pool(jobs, wanted, processes)
-            else:
-                outcomes = workers.run_here(jobs, wanted, bar.describe if bar.is_shown else None)
+        bar = self._while_running.enter_context(ProgressBar(len(jobs)))
+        self._while_running.enter_context(redirect_stdout(io.StringIO()))  # SCS prints its failures
+        processes = min(self.arguments.jobs or 1, len(jobs))
+        is_here = processes <= 1 and self._scheduler is None
+        report = bar.describe if is_here and bar.is_shown else None
+        # Elsewhere the largest go first, so that no long job starts last and leaves workers idle.
+        order = jobs if is_here else sorted(jobs, key=lambda k: -jobs[k].size)
+        outcomes = runner.run(
+            {k: partial(perform, jobs[k], self._folder is not None, report) for k in order},
+            processes=processes,
+            scheduler=self._scheduler,
+            warn=lambda text: complain(f"warning: {text}"),
+        )
+        try:
             with closing(outcomes):
                 for position, finished in outcomes:
-                    self._keep(position, jobs[position], finished)
                     bar.advance()
+                    if isinstance(finished, runner.Lost):
+                        self.fail(CHECK_FAILED, f"{jobs[position].subject}: {finished.why}")
+                        continue
+                    with signals.saving:
+                        self._keep(position, jobs[position], finished)
                     if _was_interrupted(finished):
                         raise KeyboardInterrupt  # `solve` caught it, to return its best point
+        except InputError as error:  # a full disk, or no scheduler
+            self.fail(BAD_INPUT, str(error))
 
     def _keep(self, position: int, job: Job, finished: Finished) -> None:
         file = finished.record.get("file") if finished.record else None
@@ -139,21 +160,3 @@ class Batch:
 
 def _was_interrupted(finished: Finished) -> bool:
     return finished.record is not None and finished.record.get("status") == "interrupted"
-
-
-@contextmanager
-def _terminate_like_ctrl_c() -> Iterator[None]:
-    """Batch systems end a job with SIGTERM, and its finished results deserve the same care."""
-    if not in_main_thread():
-        yield
-        return
-
-    def interrupt(number: int, frame: FrameType | None) -> None:
-        handler = signal.getsignal(signal.SIGINT)  # a script's background job has none
-        (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, frame)
-
-    previous = signal.signal(signal.SIGTERM, interrupt)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)

@@ -3,11 +3,13 @@
 import io
 import os
 import sys
+import threading
 from collections.abc import Sequence
 from importlib import import_module
 
 from packbound.cli.arguments import build_parser
-from packbound.cli.messages import BAD_INPUT, INTERRUPTED, complain, explain
+from packbound.cli.messages import BAD_INPUT, complain, explain
+from packbound.runtime import signals
 from packbound.runtime.garbage_collection import collect_rarely
 
 _PIPE_CLOSED = 141  # what a shell reports for a program that SIGPIPE ended
@@ -15,8 +17,14 @@ _PIPE_CLOSED = 141  # what a shell reports for a program that SIGPIPE ended
 
 def program() -> int:
     """`main`, for a process that does nothing else."""
+    signals.if_cut_short(lambda: complain("interrupted"))
+    signals.take_over()
     collect_rarely()
-    return main()
+    code = main()
+    signals.saving.acquire()  # for good: from here on, a signal has nothing to interrupt
+    if any(thread.name.startswith("packbound") for thread in threading.enumerate()):
+        os._exit(code)  # Python would wait for the solver that was left behind
+    return code
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -31,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _PIPE_CLOSED
     except KeyboardInterrupt:
         complain("interrupted")
-        return INTERRUPTED
+        return signals.INTERRUPTED
     except OSError as error:
         _discard_output()
         complain(f"error: {error.filename or 'cannot write'}: {error.strerror or error}")

@@ -1,14 +1,20 @@
 """Exit codes, and one-line messages on standard error."""
 
 import sys
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from packbound.errors import InputError, SolverError
+from packbound.runtime import signals
+from packbound.threads import Shared
 
-DONE, CHECK_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+DONE, CHECK_FAILED, BAD_INPUT = 0, 1, 2
+
+_redirection = Shared()
+_warnings_of_thread: dict[int, list[str]] = {}
 
 
 class Failure(NamedTuple):
@@ -18,6 +24,8 @@ class Failure(NamedTuple):
 
 def explain(error: BaseException) -> Failure | None:
     """The exit code and message for an error that is not a fault of packbound's."""
+    if signals.received():  # an import or compiled code has turned the interrupt into this error
+        raise KeyboardInterrupt from None
     if isinstance(error, InputError):
         return Failure(BAD_INPUT, str(error))
     if isinstance(error, SolverError):
@@ -31,12 +39,25 @@ def explain(error: BaseException) -> Failure | None:
 
 @contextmanager
 def collected_warnings() -> Iterator[list[str]]:
-    """A list that holds, once the block has ended, the warnings that were meant for the user."""
-    texts: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        yield texts
-    texts += (str(each.message) for each in caught if each.category is UserWarning)
+    """A list of the warnings that are meant for the user. A Dask worker has one for each thread."""
+    thread = threading.get_ident()
+    with _redirection.of(_warnings_to_lists):
+        try:
+            yield _warnings_of_thread.setdefault(thread, [])
+        finally:
+            _warnings_of_thread.pop(thread, None)
+
+
+@contextmanager
+def _warnings_to_lists() -> Iterator[None]:
+    def keep(message: object, category: type, *_: object, **__: object) -> None:
+        lists = dict(_warnings_of_thread)
+        if category is UserWarning:  # a helper thread's go to the oldest job
+            lists.get(threading.get_ident(), next(iter(lists.values()), [])).append(str(message))
+
+    with warnings.catch_warnings(action="always", category=UserWarning):
+        warnings.showwarning = keep
+        yield
 
 
 def complain(message: str) -> None:

@@ -6,11 +6,11 @@ from collections import Counter
 from typing import NamedTuple
 
 from packbound.cli.batch import Batch
-from packbound.cli.journal import digest
 from packbound.cli.messages import BAD_INPUT, collected_warnings, complain
 from packbound.errors import InputError
 from packbound.formats.read import read_problem
 from packbound.qcqp.problem import Problem
+from packbound.runtime.journal import digest
 
 
 class ProblemFile(NamedTuple):

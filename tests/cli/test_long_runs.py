@@ -29,14 +29,17 @@ def start(cli):
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
 
-        def run(words, module="packbound", limit=None, on_ctrl_c=signal.SIG_DFL, **options):
+        def run(
+            words, module="packbound", limit=None, on_ctrl_c=signal.SIG_DFL, script=None, **options
+        ):
             def prepare():
                 signal.signal(signal.SIGINT, on_ctrl_c)
                 if limit is not None:
                     resource.setrlimit(*limit)
 
             options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
-            command = [sys.executable, "-m", module, *words.split()]
+            first = ["-m", module] if script is None else ["-c", script]
+            command = [sys.executable, *first, *words.split()]
             process = stack.enter_context(
                 subprocess.Popen(
                     command, text=True, start_new_session=True, preexec_fn=prepare, **options
@@ -92,6 +95,44 @@ def test_an_interrupted_run_keeps_its_results_and_resumes(start, cli, expected, 
     assert sum(record in written() for record in partial) >= len(partial) - 1  # the same seconds
     assert sorted(os.listdir()) == ["out.json", "proofs"]
     assert len(os.listdir("proofs")) == JOBS
+
+
+STUCK = """
+import itertools, os, signal, sys, time
+from packbound.cli import batch, main
+
+def perform(*arguments, real=batch.perform, count=itertools.count()):
+    while next(count) >= 2:  # like a solver that never comes up for air
+        try:
+            os.kill(os.getpid(), signal.{sent})
+            time.sleep(200)
+        except KeyboardInterrupt:
+            time.sleep(200)
+    return real(*arguments)
+
+batch.perform = perform
+sys.exit(main.program())
+"""
+
+
+def test_a_job_that_ignores_signals_is_cut_short_and_the_others_are_saved(start):
+    processes = [
+        start(f"pack 2..9 --output {name}.json", script=STUCK.format(sent=name))
+        for name in ("SIGINT", "SIGTERM")
+    ]
+    for process, name in zip(processes, ("SIGINT", "SIGTERM"), strict=True):
+        errors = process.communicate(timeout=100)[1]
+        assert errors == "packbound: interrupted after 2 of 8 jobs; --resume carries on\n"
+        assert process.returncode == 130
+        assert [each["n"] for each in json.loads(Path(f"{name}.json").read_text())] == [2, 3]
+
+
+def test_an_ignored_ctrl_c_stays_ignored_inside_scs(start):
+    words = "sweep --n 8..10 --relaxation sdp --full --solver scs --output out.json"
+    process = start(words, on_ctrl_c=signal.SIG_IGN)
+    wait_until(lambda: process.send_signal(signal.SIGINT) or process.poll() is not None)
+    assert (process.returncode, process.communicate()) == (0, ("", ""))
+    assert [each["verdict"] for each in written()] == ["matches"] * 3
 
 
 def test_a_killed_run_resumes_from_its_journal(start, cli, expected):
@@ -203,7 +244,10 @@ def test_a_cluster_with_no_shared_folder_survives_a_killed_worker(cli, start, tm
     quiet = {"module": "dask", "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     loopback = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
     home = tmp_path_factory.mktemp("scheduler")
-    start(f"scheduler {loopback} --port 0 --scheduler-file found.json", cwd=home, **quiet)
+    (home / "packbound.py").write_text("raise ImportError('the scheduler has no packbound')")
+    scheduler = start(
+        f"scheduler {loopback} --port 0 --scheduler-file found.json", cwd=home, **quiet
+    )
     wait_until(
         lambda: (home / "found.json").exists() and (home / "found.json").read_text().endswith("}")
     )
@@ -230,3 +274,13 @@ def test_a_cluster_with_no_shared_folder_survives_a_killed_worker(cli, start, tm
     assert process.returncode == 0, errors
     assert timeless(written()) == timeless(cli(f"{command} --format json").records)
     assert sum(packbound.verify(path).valid for path in Path("proofs").iterdir()) == 48
+
+    Path("out.json").unlink()
+    process = start(f"sweep --n 2..200 --relaxation sdp --scheduler {address} --output out.json")
+    wait_until(lambda: journalled() >= 1 or process.poll() is not None)
+    workers[1].kill()
+    assert "the cluster has no workers" in process.stderr.readline()
+    scheduler.kill()
+    assert process.stderr.read() == f"packbound: error: the Dask scheduler at {address} went away\n"
+    assert process.wait() == 2
+    assert len(written()) == journalled() >= 1

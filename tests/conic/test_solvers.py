@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import signal
 import sys
 import threading
 import time
@@ -10,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import cvxopt
 import numpy as np
 import pytest
+import scs
 from scipy import sparse
 
 from packbound import deadline
@@ -156,6 +158,44 @@ def test_a_solver_that_is_stuck_is_left_behind_and_told_so(monkeypatch):
         if thread.name == "packbound":
             thread.join()
     assert told == [True]
+
+
+def test_a_solver_that_will_not_import_is_passed_over(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cvxopt", None)
+    monkeypatch.delitem(sys.modules, "packbound.conic.cvxopt_adapter", raising=False)
+    monkeypatch.setattr(solvers, "_import_fault", solvers._import_fault.__wrapped__)
+    assert "cvxopt" not in solvers.candidates(KNOWN["two cones"][0], "auto")
+    assert solvers.solve(KNOWN["two cones"][0], "cvxopt", Settings()).status is Status.FAILED
+    with pytest.raises(InputError, match="cannot be imported"):
+        solvers.solver_named("cvxopt", semidefinite=True)
+
+
+def test_a_signal_that_scs_took_goes_to_the_callers_handler(monkeypatch):
+    real, caught = scs.SCS.solve, []
+
+    def interrupted_once(*arguments, **start):
+        monkeypatch.setattr(scs.SCS, "solve", real)
+        return {"info": {"status_val": scs.SIGINT}}
+
+    monkeypatch.setattr(scs.SCS, "solve", interrupted_once)
+    signal.signal(signal.SIGINT, lambda number, _: caught.append(number))
+    assert solvers.solve(KNOWN["two cones"][0], "scs", Settings()).status is Status.SOLVED
+    assert caught == [signal.SIGINT]
+
+
+def test_ctrl_c_in_the_set_up_of_scs_is_not_lost(monkeypatch):
+    taken_back, real = threading.Event(), signal.signal
+
+    def set_up(*_, **__):
+        taken_back.wait(60)
+        signal.raise_signal(signal.SIGINT)
+        time.sleep(0.05)
+
+    monkeypatch.setattr(signal, "signal", lambda *given: (real(*given), taken_back.set()))
+    monkeypatch.setattr(scs, "SCS", set_up)
+    with pytest.raises(KeyboardInterrupt):
+        solvers.solve(max_cut(25), "scs", Settings())
+    assert taken_back.is_set()
 
 
 @pytest.mark.parametrize(

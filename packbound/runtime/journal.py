@@ -8,21 +8,21 @@ import hashlib
 import json
 import os
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from packbound import __version__
-from packbound.files import cannot_write
-from packbound.results import Record
+from packbound.files import cannot_write, require_writable
 
 
 class Entry(NamedTuple):
-    record: Record
+    record: dict[str, Any]
     certificate: str | None  # the digest of its text, which may be empty; None if not asked for
 
 
 class Journal:
     def __init__(self, output: str) -> None:
         self.path = Path(f"{output}.journal")
+        require_writable(self.path)
 
     def read(self) -> dict[str, Entry]:
         """The finished records by key. A line that a crash cut short is passed over."""

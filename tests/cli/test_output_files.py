@@ -1,0 +1,49 @@
+"""A place that cannot take the results is refused before any work, and nothing is overwritten."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.mark.parametrize("command", ["pack 2 --format csv", "generate 2"])
+@pytest.mark.parametrize("through_a_link", [False, True])
+def test_an_open_descriptor_is_added_to(cli, command, through_a_link):
+    Path("log").write_text("earlier\n")
+    with open("log", "a") as log:
+        os.symlink(name := f"/dev/fd/{log.fileno()}", "stdout")
+        assert cli(command, "--output", "stdout" if through_a_link else name).code == 0
+    assert Path("log").read_text() == "earlier\n" + cli(command).out
+    assert sorted(os.listdir()) == ["log", "stdout"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--output kept.csv", "kept.csv: it is write-protected"),
+        ("--output newdir/", "newdir/: it is a folder"),
+        ("--output taken.csv", "taken.csv.journal: it is a folder"),
+        (f"--output {'x' * 252}", ".journal: file name too long"),
+        ("--output /dev/fd/{read_only}", "bad file descriptor"),
+        ("--certificates .", "n3-sdp.json: it is write-protected"),
+    ],
+    ids=lambda text: text[:25],
+)
+def test_refused_before_the_first_job(cli, monkeypatch, flags, cause):
+    monkeypatch.setattr("packbound.cli.batch.perform", lambda *_: pytest.fail("a job ran"))
+    os.mkdir("taken.csv.journal")
+    for path in map(Path, ("kept.csv", "n3-sdp.json")):
+        path.write_text("earlier")
+        path.chmod(0o444)
+    before = sorted(os.listdir())
+    with open("kept.csv") as file:
+        run = cli(f"sweep --n 2,3 --relaxation sdp {flags.format(read_only=file.fileno())}")
+    assert run.code == 2 and cause in run.err
+    assert sorted(os.listdir()) == before
+
+
+def test_a_write_protected_file_is_not_replaced(cli):
+    Path("kept.in").write_text("earlier")
+    Path("kept.in").chmod(0o444)
+    assert cli("generate 2 --output kept.in").code == 2
+    assert Path("kept.in").read_text() == "earlier"

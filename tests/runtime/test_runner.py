@@ -1,0 +1,91 @@
+import operator
+import os
+import subprocess
+import sys
+import threading
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from packbound import deadline
+from packbound.cli.messages import collected_warnings
+from packbound.runtime.runner import Lost, run
+from packbound.threads import one_thread
+
+
+@pytest.mark.parametrize("processes", [1, 2])
+def test_calls_keep_the_time_limit_and_their_errors_reach_the_caller(processes):
+    with deadline.within(1000):
+        calls = {"left": deadline.seconds_left, "sum": partial(operator.add, 1, 2)}
+        results = dict(run(calls, processes=processes))
+    assert results["sum"] == 3 and 0 < results["left"] <= 1000
+    with pytest.raises(ZeroDivisionError):
+        list(run({0: int, 1: partial(operator.truediv, 1, 0)}, processes=processes))
+
+
+def test_only_the_call_that_kills_its_worker_is_lost():
+    said = []
+    results = dict(run({0: partial(os._exit, 1), 1: int}, processes=2, warn=said.append))
+    assert results == {0: Lost(), 1: 0}
+    assert "a worker was killed" in said[0]
+
+
+def test_workers_die_with_a_killed_parent():
+    script = """if True:
+        import functools, time
+        from packbound.runtime.runner import run
+        for _ in run({0: functools.partial(time.sleep, 200), 1: int, 2: int}, processes=3):
+            print("started", flush=True)
+    """
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script], **pipes) as parent:
+        assert parent.stdout.readline() == b"started\n"
+        parent.kill()
+        parent.communicate(timeout=100)  # returns once nobody holds the pipes open
+
+
+def overlapping(setting, inside):
+    """Another thread enters first and leaves first. `inside` runs when it has left."""
+    entered, may_leave = threading.Event(), threading.Event()
+
+    def other():
+        with setting():
+            entered.set()
+            may_leave.wait()
+            if setting is collected_warnings:
+                warnings.warn("theirs", stacklevel=1)
+
+    thread = threading.Thread(target=other)
+    thread.start()
+    entered.wait()
+    with setting() as value:
+        may_leave.set()
+        thread.join()
+        return value, inside()
+
+
+def test_overlapping_calls_keep_blas_to_one_thread_and_then_restore_it():
+    def counts():
+        return [each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"]
+
+    with one_thread():
+        pass  # loads the libraries
+    with ThreadPoolExecutor(1) as other:  # a living thread would keep the limit to itself
+        original = other.submit(threadpool_limits, 2, "blas").result()
+    try:
+        before = counts()
+        assert set(overlapping(one_thread, counts)[1]) == {1}
+        assert counts() == before and 2 in before
+    finally:
+        with original:
+            pass
+
+
+def test_overlapping_jobs_get_their_own_warnings_and_restore_the_filters():
+    before = (warnings.filters[:], warnings.showwarning)
+    ours, _ = overlapping(collected_warnings, partial(warnings.warn, "ours"))
+    assert ours == ["ours"]
+    assert (warnings.filters, warnings.showwarning) == before
