@@ -13,10 +13,11 @@ import numpy as np
 from scipy import sparse
 
 from packbound.boxqp.admm import Cuts, Round, padded, repaired, worst_rows
-from packbound.boxqp.root import bound_by_rounds
+from packbound.boxqp.root import relax_by_rounds
 from packbound.boxqp.scaled import whole_problem
 from packbound.boxqp.simd import Floats
 from packbound.boxqp.triangles import Codes, unpack
+from packbound.qcqp.bound import bound_with
 from packbound.qcqp.problem import Problem
 from packbound.qcqp.result import BoundResult
 
@@ -66,7 +67,12 @@ def solve_with_scip(problem: Problem, gap: float, cap: float) -> dict[str, Any]:
 def _bound(problem: Problem, make_solver: Callable[[Floats], Solver]) -> BoundResult:
     whole = whole_problem(problem)
     states = _rounds_of_cuts(whole.C, make_solver(whole.C))
-    return bound_by_rounds(problem, Cuts.TRIANGLES.value, whole, states)[0]
+    return bound_with(
+        problem,
+        Cuts.TRIANGLES.value,
+        "auto",
+        lambda each, _: relax_by_rounds(each, whole, states)[0],
+    )
 
 
 def _rounds_of_cuts(C: Floats, solve: Solver) -> Iterator[Round]:

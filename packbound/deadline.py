@@ -6,10 +6,19 @@ It lives in a context variable, so calls from different threads each have their 
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from numbers import Real
+
+from packbound.errors import InputError
 
 _END: ContextVar[Callable[[], float]] = ContextVar("end", default=lambda: math.inf)
+
+
+def require_seconds(seconds: object) -> None:
+    """Refuse what a caller gave as a time limit, unless it is None or a positive number."""
+    if seconds is not None and not (isinstance(seconds, Real) and float(seconds) > 0):
+        raise InputError(f"the time limit must be a positive number of seconds, not {seconds!r}")
 
 
 @contextmanager
@@ -33,6 +42,11 @@ def until_we_leave() -> Iterator[None]:
     finally:
         left = True
         _END.reset(token)
+
+
+def share(fraction: float) -> AbstractContextManager[None]:
+    """Give the enclosed work this fraction of the time that is left."""
+    return within(fraction * seconds_left())
 
 
 def seconds_left() -> float:

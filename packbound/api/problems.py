@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from packbound import deadline
 from packbound.api.sources import ProblemSource, as_problem
 from packbound.errors import InputError, require_progress
 from packbound.names import DEFAULT_BOUND, parts_of, qcqp_relaxation, require_options_used
@@ -29,6 +30,7 @@ def bound(
     alpha: Any = None,
     directions: Any = None,
     tighten: bool = False,
+    time_limit: float | None = None,
     file_format: str | None = None,
 ) -> BoundResult:
     """A proved bound on a QCQP from one relaxation, with the best feasible point found.
@@ -36,22 +38,24 @@ def bound(
     `alpha` (for alphabb) is None for the default, "best", a number or a vector.
     `directions` (for dc and zv) lists any of "unit", "eigen", "rows" and vectors.
     `tighten` first narrows the bounds by the convex constraints.
+    After `time_limit` seconds, the result holds the best bound proved so far.
     `sense` and `file_format` are as in `read_problem`.
     """
     problem, relaxation = as_problem(problem, sense, file_format), qcqp_relaxation(relaxation)
     require_options_used([relaxation], alpha=alpha, directions=directions)
+    deadline.require_seconds(time_limit)
     solver = str(solver).lower()
     _warn_of_relaxed_integers(problem)
     suits_admm = problem.is_box_qp and relaxation in _ADMM_RELAXATIONS
     if suits_admm and solver in ("auto", "admm"):
         from packbound.boxqp.root import bound_box_qp
 
-        with one_thread():
+        with one_thread(), deadline.within(time_limit):
             result = bound_box_qp(problem, relaxation)
     else:
         from packbound.qcqp.catalogue import bound_by_name
 
-        with one_thread():
+        with one_thread(), deadline.within(time_limit):
             result = bound_by_name(
                 problem, relaxation, solver, alpha=alpha, directions=directions, tighten=tighten
             )
@@ -109,14 +113,14 @@ def to_picos(problem: ProblemSource, relaxation: str = DEFAULT_BOUND) -> "picos.
     """A relaxation made of sdp, rlt and tri, as a PICOS problem in the variables x and X."""
     from packbound.qcqp.export import as_picos, with_all_triangles
     from packbound.qcqp.model import build_model
-    from packbound.qcqp.narrowing import with_needed_bounds
+    from packbound.qcqp.narrowing.wide import narrowed_by_rows, with_needed_bounds
     from packbound.qcqp.presolve import presolve
 
     problem, parts = as_problem(problem), parts_of(qcqp_relaxation(relaxation))
     if not parts & {"sdp", "rlt"}:
         raise InputError(f"to_picos takes relaxations made of sdp, rlt and tri, not {relaxation}")
     _warn_of_relaxed_integers(problem)
-    presolved = with_needed_bounds(presolve(problem))
+    presolved = narrowed_by_rows(with_needed_bounds(presolve(problem)))
     model = build_model(presolved.unit_problem(one_block=True), parts)
     model = with_all_triangles(model) if "tri" in parts else model
     groups = [("x", "X", range(1, problem.size + 1))]

@@ -1,23 +1,27 @@
 """The `admm` solver: one relaxation of a box QP, with an ordinary certificate of kind `qcqp`."""
 
-import time
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
+from packbound import deadline
 from packbound.boxqp.admm import Cuts, Round, rounds
 from packbound.boxqp.local import improved, is_time_to_search, polished
 from packbound.boxqp.root_proof import proof_of
 from packbound.boxqp.scaled import Point, Scaled, whole_problem
 from packbound.boxqp.triangles import unpack
-from packbound.errors import InputError, SolverError
+from packbound.errors import InputError
 from packbound.interrupts import interruptible
-from packbound.qcqp.presolve import presolve
-from packbound.qcqp.problem import Problem, relative_gap
-from packbound.qcqp.result import BoundResult, warn_if_inaccurate
-from packbound.rounding import float_down, float_up
+from packbound.names import parts_of
+from packbound.qcqp.bound import bound_with, relax_by_lifting
+from packbound.qcqp.points.search import FeasiblePoint
+from packbound.qcqp.presolve import Presolved
+from packbound.qcqp.problem import Problem
+from packbound.qcqp.relaxed import Relaxed
+from packbound.qcqp.result import BoundResult
 
 RELAXATIONS = tuple(cuts.value for cuts in Cuts)
 
@@ -39,35 +43,49 @@ class _Run:
     converged: bool
 
 
-@interruptible()
 def bound_box_qp(problem: Problem, relaxation: str) -> BoundResult:
-    """Bound a box QP by `sdp`, `sdp+rlt` or `sdp+rlt+tri`.
-
-    Where the ADMM stalls, or the problem is beyond its limits, the general solvers take over.
-    """
-    began = time.perf_counter()
+    """Bound a box QP by `sdp`, `sdp+rlt` or `sdp+rlt+tri`."""
     if not problem.is_box_qp or relaxation not in RELAXATIONS:
         raise InputError("admm solves only box QPs, under sdp, sdp+rlt and sdp+rlt+tri")
+    return bound_with(problem, relaxation, "auto", partial(_relax, relaxation))
+
+
+@interruptible()
+def _relax(relaxation: str, presolved: Presolved, fallback: str) -> Relaxed:
+    """Where the ADMM stalls, or the problem is beyond its limits, the general solvers take over."""
+    box = presolved.facts.box
     try:
-        whole = whole_problem(problem)
+        whole = whole_problem(replace(presolved.problem, lower=box.lower, upper=box.upper))
     except InputError:
-        return _by_general_solvers(problem, relaxation)
-    result, converged = bound_by_rounds(
-        problem, relaxation, whole, rounds(whole.C, Cuts(relaxation))
-    )
-    if not converged:
-        result = _with_second_opinion(problem, result)
-    else:
-        warn_if_inaccurate(result, problem.gap_scale(whole.coefficient_size()))
-    return replace(result, seconds=time.perf_counter() - began)
+        return relax_by_lifting(presolved, parts_of(relaxation), fallback)
+    relaxed, converged = relax_by_rounds(presolved, whole, rounds(whole.C, Cuts(relaxation)))
+    if converged or deadline.out_of_time():
+        return relaxed
+    try:
+        other = relax_by_lifting(presolved, parts_of(relaxation), fallback)
+    except InputError:  # too large for them
+        return relaxed
+    assert relaxed.proved is not None
+    return other if other.proved is not None and other.proved[0] > relaxed.proved[0] else relaxed
 
 
-def bound_by_rounds(
-    problem: Problem, relaxation: str, whole: Scaled, states: Iterable[Round]
-) -> tuple[BoundResult, bool]:
+def relax_by_rounds(
+    presolved: Presolved, whole: Scaled, states: Iterable[Round]
+) -> tuple[Relaxed, bool]:
     """Follow a solver's rounds until they converge or stall, and prove the bound. Says which."""
     run = _run(whole, states)
-    return _result(problem, relaxation, whole, run), run.converged
+    rlt_cuts = int((unpack(run.strongest.codes)[0] == 0).sum())
+    relaxed = Relaxed(
+        presolved,
+        "admm",
+        value=float(-whole.unscaled(run.value)),
+        proved=presolved.prove(proof_of(whole, run.strongest, run.tolerance / 10)),
+        point=FeasiblePoint(tuple(run.best.x), -presolved.facts.sign * run.best.value),
+        rlt_cuts=rlt_cuts,
+        tri_cuts=len(run.strongest.codes) - rlt_cuts,
+        rounds=run.rounds,
+    )
+    return relaxed, run.converged
 
 
 def _run(whole: Scaled, states: Iterable[Round]) -> _Run:
@@ -88,56 +106,8 @@ def _run(whole: Scaled, states: Iterable[Round]) -> _Run:
             abs(bound - state.value) <= tolerance
             and state.infeasibility <= _INFEASIBILITY_PER_AGREEMENT * accuracy
         )
-        if converged or state.number >= _MAX_ROUNDS:
+        if converged or state.number >= _MAX_ROUNDS or deadline.out_of_time():
             break
     assert strongest is not None
     value = attained if is_exact else max(attained, min(state.value, bound))
     return _Run(strongest, value, tolerance, polished(best, whole), state.number, converged)
-
-
-def _result(problem: Problem, relaxation: str, whole: Scaled, run: _Run) -> BoundResult:
-    presolved = presolve(problem)
-    proved = presolved.prove(proof_of(whole, run.strongest, run.tolerance / 10))
-    assert proved is not None  # on a finite box, any multipliers give a bound
-    certificate = presolved.certificate(*proved)
-    sign = 1 if problem.sense == "max" else -1
-    bound = (float_up if sign > 0 else float_down)(Fraction(certificate["bound"]))
-    objective = float(sign * run.best.value)
-    rlt_cuts = int((unpack(run.strongest.codes)[0] == 0).sum())
-    return BoundResult(
-        file=problem.file,
-        relaxation=relaxation,
-        sense=problem.sense,
-        status="bounded",
-        value=float(sign * whole.unscaled(run.value)),
-        bound=bound,
-        objective=objective,
-        gap=relative_gap(bound, objective, problem.gap_scale(whole.coefficient_size())),
-        seconds=0.0,
-        solver="admm",
-        tolerance=0.0,
-        rlt_cuts=rlt_cuts,
-        tri_cuts=len(run.strongest.codes) - rlt_cuts,
-        rounds=run.rounds,
-        x=tuple(map(float, run.best.x)),
-        certificate=certificate,
-    )
-
-
-def _by_general_solvers(problem: Problem, relaxation: str) -> BoundResult:
-    from packbound.qcqp.bound import bound_qcqp
-
-    return bound_qcqp(problem, relaxation)
-
-
-def _with_second_opinion(problem: Problem, stalled: BoundResult) -> BoundResult:
-    """The general solvers' result, if they have one with a stronger bound."""
-    try:
-        other = _by_general_solvers(problem, stalled.relaxation)
-    except (InputError, SolverError):  # too large for them, or they fail too
-        return stalled
-    assert stalled.bound is not None
-    sign = 1 if problem.sense == "max" else -1
-    return (
-        other if other.bound is not None and sign * (other.bound - stalled.bound) < 0 else stalled
-    )

@@ -96,6 +96,7 @@ def _bound(parser: argparse.ArgumentParser) -> None:
         "Before a minus sign, write --direction=-1,1",
     )
     add("--tighten", action="store_true", help="first narrow the bounds by the convex constraints")
+    add("--time-limit", type=_positive, metavar="S", help="seconds a file and relaxation")
     _add_certificates(parser)
     _add_batch(parser)
 

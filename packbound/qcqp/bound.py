@@ -5,26 +5,30 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
+from packbound import deadline
 from packbound.checker.fields import Certificate
 from packbound.conic import elastic, solvers
 from packbound.conic.program import Settings, Status
 from packbound.errors import SolverError
 from packbound.names import parts_of
-from packbound.qcqp.certify import Proof, proof_from_duals
+from packbound.qcqp.certify import Proof, encode_proof, proof_from_duals
 from packbound.qcqp.implied import missing_bounds
 from packbound.qcqp.linear_bounds import Polyhedron
 from packbound.qcqp.model import Model, build_model, require_fits
-from packbound.qcqp.narrowing import with_needed_bounds
+from packbound.qcqp.narrowing.wide import with_needed_bounds, without_wide_bounds
 from packbound.qcqp.points.search import TOLERANCE, best_point
 from packbound.qcqp.presolve import Presolved, presolve
 from packbound.qcqp.problem import Problem, largest_coefficient, relative_gap
 from packbound.qcqp.relaxed import Relaxed
-from packbound.qcqp.result import BoundResult, warn_if_inaccurate
+from packbound.qcqp.result import BoundResult, warn_if_weak
 from packbound.qcqp.rounds import solve_and_prove
 from packbound.qcqp.unit import connected_groups
 from packbound.rounding import float_down, float_up
 
 Relax = Callable[[Presolved, str], Relaxed]  # takes the presolved problem and a solver's name
+
+# Of a time limit. The exact proof comes after the solver, and cannot be cut short.
+_NARROWING_SHARE_OF_TIME, _SOLVERS_SHARE_OF_TIME, _POINTS_SHARE_OF_TIME = 0.3, 0.8, 0.6
 
 
 def bound_qcqp(problem: Problem, relaxation: str, solver: str = "auto") -> BoundResult:
@@ -42,16 +46,25 @@ def bound_with(problem: Problem, relaxation: str, solver: str, relax: Relax) -> 
     if missing_bounds(presolved.facts) and (contradiction := _linear_contradiction(presolved)):
         relaxed = Relaxed(presolved, "highs", contradiction=contradiction)
     else:
-        relaxed = relax(with_needed_bounds(presolved), solver)
-    result = _result(relaxed, relaxation)
-    warn_if_inaccurate(result, _gap_scale(relaxed.presolved))
+        presolved = with_needed_bounds(presolved)
+        with deadline.share(_NARROWING_SHARE_OF_TIME):
+            narrowed = without_wide_bounds(presolved)
+        with deadline.share(_SOLVERS_SHARE_OF_TIME):
+            relaxed = narrowed if isinstance(narrowed, Relaxed) else relax(narrowed, solver)
+            if deadline.out_of_time():
+                relaxed = _cut_short(relaxed)
+    with deadline.share(_POINTS_SHARE_OF_TIME):
+        result = _result(relaxed, relaxation)
+    warn_if_weak(result, _gap_scale(relaxed.presolved))
     return replace(result, seconds=time.perf_counter() - started)
 
 
 def relax_by_lifting(presolved: Presolved, parts: frozenset[str], solver: str) -> Relaxed:
     # Without the RLT rows, a triangle across two blocks is not implied by the rest.
     unit = presolved.unit_problem(one_block="tri" in parts and "rlt" not in parts)
-    return relax_model(presolved, build_model(unit, parts), solver, triangles="tri" in parts)
+    return relax_model(
+        presolved, build_model(unit, parts, lazy=True), solver, triangles="tri" in parts
+    )
 
 
 def relax_model(presolved: Presolved, model: Model, solver: str, *, triangles: bool) -> Relaxed:
@@ -67,7 +80,7 @@ def relax_model(presolved: Presolved, model: Model, solver: str, *, triangles: b
     missing = [(j, side) for j, side in missing_bounds(presolved.facts) if j in presolved.used]
     if solution.status is Status.UNBOUNDED and missing:
         raise presolved.refusal(missing)
-    may_be_infeasible = solution.status is not Status.SOLVED
+    may_be_infeasible = solution.status is not Status.SOLVED and not deadline.out_of_time()
     if may_be_infeasible and (contradiction := _contradiction(presolved, outcome.model, solver)):
         return replace(relaxed, contradiction=contradiction)
     if not solution.is_usable:
@@ -77,6 +90,13 @@ def relax_model(presolved: Presolved, model: Model, solver: str, *, triangles: b
     )
     start = outcome.model.lifting.variables_at(solution.point)
     return replace(relaxed, value=outcome.value, proved=proved, start=start)
+
+
+def _cut_short(relaxed: Relaxed) -> Relaxed:
+    """An unfinished solve gives no estimate, and may prove less than the box alone does."""
+    found = filter(None, [relaxed.proved, relaxed.presolved.prove(encode_proof({}))])
+    proved = max(found, key=lambda each: each[0], default=None)
+    return replace(relaxed, value=None, proved=proved, is_cut_short=True)
 
 
 def _contradiction(
@@ -114,13 +134,14 @@ def _require_plausible_size(problem: Problem) -> None:
 def _result(relaxed: Relaxed, relaxation: str) -> BoundResult:
     presolved, certificate = relaxed.presolved, _certificate(relaxed)
     problem, sign = presolved.problem, presolved.facts.sign
-    if certificate is None and relaxed.value is None:
+    if certificate is None and relaxed.value is None and not relaxed.is_cut_short:
         raise SolverError(f"no solver succeeded on {relaxation} ({relaxed.solver} was tried last)")
     status, bound, point = "uncertified", None, None
     if certificate is not None and certificate["infeasible"]:
         status = "infeasible"
     else:
-        point = best_point(presolved, [] if relaxed.start is None else [relaxed.start])
+        starts = [] if relaxed.start is None else [relaxed.start]
+        point = relaxed.point or best_point(presolved, starts)
         if certificate is not None:
             status = "bounded"
             bound = (float_down if sign > 0 else float_up)(Fraction(certificate["bound"]))
@@ -138,10 +159,12 @@ def _result(relaxed: Relaxed, relaxation: str) -> BoundResult:
         gap=gap,
         seconds=0.0,
         solver=relaxed.solver,
-        tolerance=None if point is None else TOLERANCE,
+        tolerance=None if point is None else 0.0 if relaxed.solver == "admm" else TOLERANCE,
         rlt_cuts=relaxed.rlt_cuts,
         tri_cuts=relaxed.tri_cuts,
         rounds=relaxed.rounds,
+        tightened=presolved.is_tightened,
+        timed_out=relaxed.is_cut_short,
         x=None if point is None else tuple(map(float, point.x)),
         certificate=certificate,
     )

@@ -8,13 +8,13 @@ from packbound.conic import solvers
 from packbound.names import parts_of
 from packbound.qcqp.bound import bound_with, relax_by_lifting
 from packbound.qcqp.hulls.relax import relax_envelope, relax_hull
+from packbound.qcqp.narrowing.convex import ConvexRegion, tightened
 from packbound.qcqp.pieces.functions import functions_of
 from packbound.qcqp.pieces.proofs import relax_assembly
 from packbound.qcqp.presolve import Presolved
 from packbound.qcqp.problem import Problem
 from packbound.qcqp.relaxed import Relaxed
 from packbound.qcqp.result import BoundResult
-from packbound.qcqp.tighten import ConvexRegion, tightened
 from packbound.qcqp.underestimators import alphabb
 from packbound.qcqp.underestimators.dc import relax_dc
 from packbound.qcqp.underestimators.directions import choose_directions

@@ -14,19 +14,18 @@ _SMALLEST, _LARGEST = Fraction(1, 10**100), Fraction(10**100)
 
 
 def row_constraints(facts: Facts) -> list[Constraint]:
-    """The rows and proved cuts, less repeated rows and rows that say nothing."""
+    """The rows, less repeated rows and rows that say nothing."""
     names = []
     for r, row in enumerate(facts.problem.rows, start=1):
         if row.lower is not None and row.lower == row.upper:
             names.append(f"eq{r}")
         else:
             names += [f"ge{r}"] * (row.lower is not None) + [f"le{r}"] * (row.upper is not None)
-    names += [f"cut{k}" for k in range(1, len(facts.cuts) + 1)]
     distinct: dict[object, Constraint] = {}
     for name in names:
         constraint = constraint_named(facts, name)
         if not _says_nothing(constraint):
-            require_float_range(constraint.polynomial, f"row {name.lstrip('eqglcut')}")
+            require_float_range(constraint.polynomial, f"row {name.lstrip('eqgl')}")
             distinct.setdefault(_up_to_scale(constraint), constraint)
     return list(distinct.values())
 

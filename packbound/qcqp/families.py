@@ -16,6 +16,7 @@ from packbound.qcqp.lifting import Indices, Lifting
 from packbound.qcqp.unit import Constraint
 
 _PIVOT_TOLERANCE = 1e-10
+_FACTORS_AT_A_TIME = 200
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,24 @@ def all_products(lifting: Lifting, block: int, factors: Rows) -> Rows:
     """RLT: the product of every pair of linear inequalities, and of each with itself."""
     first, second = np.triu_indices(len(factors))
     return products(lifting, block, factors.take(first), factors.take(second))
+
+
+def violated_products(
+    lifting: Lifting, block: int, factors: Rows, point: Array, by: float, most: int
+) -> Rows:
+    """Up to `most` of the products of two factors that `point` violates by more than `by`."""
+    table = lifting.tables[block]
+    forms = factors.matrix[:, table[0]]
+    images = forms @ point[table]
+    found = []
+    for start in range(0, len(factors), _FACTORS_AT_A_TIME):  # to keep memory linear
+        violation = -np.tril(forms[start : start + _FACTORS_AT_A_TIME] @ images.T, start)
+        second, first = np.nonzero(violation > by)
+        worst = np.argsort(-violation[second, first], kind="stable")[:most]
+        found.append((violation[second, first][worst], first[worst], second[worst] + start))
+    violation, first, second = (np.concatenate(part) for part in zip(*found, strict=True))
+    worst = np.argsort(-violation, kind="stable")[:most]
+    return products(lifting, block, factors.take(first[worst]), factors.take(second[worst]))
 
 
 def equation_products(

@@ -1,14 +1,17 @@
-"""Deriving the bounds that a problem leaves out, as lemmas for the checker.
+"""Deriving bounds from the rows, as lemmas for the checker.
 
-Only missing bounds are derived, since tightening a given one would change a relaxation's value.
 The lemmas of one step all start from the same facts, so the order of the rows does not matter.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
+from packbound import deadline
+from packbound.checker.box import Box
 from packbound.checker.fields import InvalidCertificate
 from packbound.checker.problem import Polynomial
 from packbound.checker.qcqp import Facts
@@ -17,6 +20,7 @@ from packbound.qcqp.constraints import constraint_named, row_constraints
 from packbound.qcqp.linear_bounds import Polyhedron
 from packbound.qcqp.row_bounds import proofs_from_row
 from packbound.qcqp.unit import Constraint
+from packbound.qcqp.widths import Side, far_sides, opened_boxes
 from packbound.rounding import decimal_down, decimal_up
 
 Lemma = dict[str, Any]
@@ -25,7 +29,7 @@ _SHORT_BITS = 256
 _DIGITS = 40
 
 
-def missing_bounds(facts: Facts) -> list[tuple[int, str]]:
+def missing_bounds(facts: Facts) -> list[Side]:
     sides = {"lower": facts.box.lower, "upper": facts.box.upper}
     variables = range(1, facts.problem.size + 1)
     return [(j, side) for j in variables for side, limits in sides.items() if limits[j - 1] is None]
@@ -34,38 +38,59 @@ def missing_bounds(facts: Facts) -> list[tuple[int, str]]:
 def next_step(facts: Facts) -> list[Lemma]:
     """Missing bounds that the linear rows imply or, failing those, that single rows do."""
     missing = missing_bounds(facts)
-    if not missing:
-        return []
-    rows = _rows(facts)
-    in_linear_rows = {j for row in rows if row.is_linear for j in row.variables}
-    polyhedron = Polyhedron(facts.box, rows)
-    lemmas = []
-    for j, side in missing:
-        target = _target(facts, j, side)
-        candidates = polyhedron.proofs_of_lower_bound(target) if j in in_linear_rows else ()
-        if best := next(proved_bounds(facts, target, candidates), None):
-            lemmas.append(_lemma(facts, j, side, *best))
-    return _uncrossed(facts, lemmas) or lemmas_from_single_rows(facts, missing)
+    boxes = chain([facts.box], opened_boxes(facts.box))
+    return lemmas_from_linear_rows(facts, missing, boxes) or lemmas_from_single_rows(facts, missing)
 
 
-def lemmas_from_single_rows(facts: Facts, wanted: list[tuple[int, str]]) -> list[Lemma]:
+def lemmas_from_linear_rows(facts: Facts, wanted: list[Side], boxes: Iterable[Box]) -> list[Lemma]:
+    """Better bounds by linear programming, over the first of the boxes that gives any.
+
+    Each box must contain that of `facts`. Leaving out far bounds keeps the programs accurate, and
+    the multipliers of rows mean the same over any box.
+    """
+    for box in boxes if wanted else ():
+        opened = replace(facts, box=box)
+        rows = rows_and_cutoff(opened)
+        in_linear_rows = {j for row in rows if row.is_linear for j in row.variables}
+        polyhedron = Polyhedron(box, rows)
+        lemmas = []
+        for j, side in wanted:
+            if j in in_linear_rows and not deadline.out_of_time():
+                proofs = polyhedron.proofs_of_lower_bound(_target(opened, j, side))
+                found = proved_bounds(facts, _target(facts, j, side), map(_rows_only, proofs))
+                lemmas += _lemma_if_better(facts, j, side, next(found, None))
+        if lemmas:
+            return _uncrossed(facts, lemmas)
+    return []
+
+
+def _rows_only(proof: Proof) -> Proof:
+    """The checker makes the best use of the box for whatever linear terms are left."""
+    kept = {name: c for name, c in proof["multipliers"].items() if name[0] not in "ts"}
+    return proof | {"multipliers": kept}
+
+
+def lemmas_from_single_rows(facts: Facts, wanted: list[Side]) -> list[Lemma]:
     """For each variable and side, the best bound from one row, if it beats the present one."""
     rows_with = defaultdict(list)
-    for row in _rows(facts) if wanted else ():
+    for row in rows_and_cutoff(facts) if wanted else ():
         for j in row.variables:
             rows_with[j].append(row)
+    far = {j for j, _ in far_sides(facts.box)}
     lemmas = []
     for j, side in wanted:
+        if deadline.out_of_time():
+            break
         target = _target(facts, j, side)
-        candidates = (p for row in rows_with[j] for p in proofs_from_row(facts.box, row, j, target))
-        best = max(proved_bounds(facts, target, candidates), key=lambda pair: pair[0], default=None)
-        present = facts.box.least_value(target)
-        if best and (present is None or best[0] > present):
-            lemmas.append(_lemma(facts, j, side, *best))
+        proofs = (
+            p for row in rows_with[j] for p in proofs_from_row(facts.box, row, j, target, far)
+        )
+        best = max(proved_bounds(facts, target, proofs), key=lambda pair: pair[0], default=None)
+        lemmas += _lemma_if_better(facts, j, side, best)
     return _uncrossed(facts, lemmas)
 
 
-def _rows(facts: Facts) -> list[Constraint]:
+def rows_and_cutoff(facts: Facts) -> list[Constraint]:
     cutoff = [] if facts.cutoff is None else [constraint_named(facts, "cutoff")]
     return [*row_constraints(facts), *cutoff]
 
@@ -89,12 +114,23 @@ def _target(facts: Facts, j: int, side: str) -> Polynomial:
     return {(0, j): width if side == "lower" else -width}
 
 
-def _lemma(facts: Facts, j: int, side: str, least: Fraction, proof: Proof) -> Lemma:
-    origin = facts.box.frame[j][0]
+def _lemma_if_better(
+    facts: Facts, j: int, side: str, proved: tuple[Fraction, Proof] | None
+) -> list[Lemma]:
+    """The lemma, if it gives a missing bound or moves the present one by a good part."""
+    if proved is None:
+        return []
+    (least, proof), box = proved, facts.box
+    origin, width = box.frame[j]
+    present = box.least_value(_target(facts, j, side))
+    if present is not None and 4 * (least - present) <= (
+        width if box.is_bounded(j) else abs(origin)
+    ):
+        return []
     value = origin + least if side == "lower" else origin - least
     if value.denominator.bit_length() > _SHORT_BITS:
         value = (decimal_down if side == "lower" else decimal_up)(value, _DIGITS)
-    return {"variable": j, "side": side, "value": str(value), "proof": proof}
+    return [{"variable": j, "side": side, "value": str(value), "proof": proof}]
 
 
 def _uncrossed(facts: Facts, lemmas: list[Lemma]) -> list[Lemma]:

@@ -4,8 +4,9 @@ Column 0 is the constant 1, and column j is t_j. Variables in different blocks n
 their product, since setting it to t_i t_j satisfies every constraint that a relaxation has on it.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -21,15 +22,20 @@ Indices = NDArray[np.intp]
 
 @dataclass(frozen=True)
 class Lifting:
-    """Columns for `blocks`. Column j holds t_j / reach[j], which keeps unbounded ones near 1."""
+    """Columns for `blocks`. Column j holds (t_j - offsets[j]) / reach[j], which stays near 1.
+
+    Only a variable outside the blocks has an offset, or a reach other than 1.
+    """
 
     size: int
     blocks: tuple[tuple[int, ...], ...]
     reach: tuple[float, ...]
+    offsets: Mapping[int, Fraction] = field(default_factory=dict)
 
     @staticmethod
     def of(problem: UnitProblem) -> "Lifting":
-        return Lifting(problem.size, problem.blocks, _reach(problem))
+        offsets = {j: usual for j, (usual, _) in problem.loose.items() if usual}
+        return Lifting(problem.size, problem.blocks, _reach(problem), offsets)
 
     @cached_property
     def tables(self) -> list[Indices]:
@@ -62,6 +68,7 @@ class Lifting:
 
     def matrix(self, polynomials: Sequence[Polynomial]) -> sparse.csr_array:
         """One row for each polynomial."""
+        polynomials = list(map(self.shifted, polynomials))
         terms = [term for polynomial in polynomials for term in polynomial.items()]
         values = [float(c) * self.reach[j] for (_, j), c in terms]
         columns = [self.column(i, j) for (i, j), _ in terms]
@@ -70,6 +77,9 @@ class Lifting:
             (np.array(values, dtype=float), np.array(columns, dtype=np.intp), starts),
             shape=(len(polynomials), self.width),
         )
+
+    def shifted(self, polynomial: Polynomial) -> Polynomial:
+        return _shifted(polynomial, self.offsets)
 
     def selector(self, table: Indices) -> sparse.csr_array:
         """The map from a point to the flattened matrix whose columns `table` lists."""
@@ -80,15 +90,32 @@ class Lifting:
 
     def variables_at(self, point: Array) -> Array:
         """t_1..t_size at a lifted point."""
-        return point[1 : self.size + 1] * np.array(self.reach[1:])
+        offsets = [float(self.offsets.get(j, 0)) for j in range(1, self.size + 1)]
+        return point[1 : self.size + 1] * np.array(self.reach[1:]) + offsets
+
+
+def _shifted(polynomial: Polynomial, offsets: Mapping[int, Fraction]) -> Polynomial:
+    """Exactly, since the constant and the offsets' terms are large and nearly cancel."""
+    shift = (
+        sum(c * offsets[j] for (_, j), c in polynomial.items() if j in offsets) if offsets else 0
+    )
+    return (
+        polynomial | {(0, 0): polynomial.get((0, 0), Fraction(0)) + shift} if shift else polynomial
+    )
 
 
 def _reach(problem: UnitProblem) -> tuple[float, ...]:
-    """For each unbounded variable, how far it must move to offset the rest of one of its rows."""
-    reach = [0.0 if j in problem.unbounded else 1.0 for j in range(problem.size + 1)]
-    for constraint in problem.constraints if problem.unbounded else ():
-        terms = constraint.polynomial
-        rest = max((abs(c) for (_, j), c in terms.items() if j not in problem.unbounded), default=0)
-        for j in constraint.variables & problem.unbounded:
+    """For each variable of unknown size, how far it must move to offset the rest of a row."""
+    unknown = problem.unbounded.union(problem.loose)
+    offsets = {j: usual for j, (usual, _) in problem.loose.items()}
+    reach = [0.0 if j in unknown else 1.0 for j in range(problem.size + 1)]
+    for j, (_, step) in problem.loose.items():
+        reach[j] = float(step)
+    for constraint in problem.constraints if unknown else ():
+        if len(constraint.variables) == 1 and constraint.variables <= problem.loose.keys():
+            continue  # its far bound
+        terms = _shifted(constraint.polynomial, offsets)
+        rest = max((abs(c) for (_, j), c in terms.items() if j not in unknown), default=0)
+        for j in constraint.variables & unknown:
             reach[j] = max(reach[j], float(rest / abs(terms[0, j])))
     return tuple(each or 1.0 for each in reach)

@@ -101,13 +101,13 @@ class Polyhedron:
         ]
         multipliers = {
             rows[k].name: multiplier_text(c)
-            for k, c in _solve_exactly(equations).items()
+            for k, c in solve_exactly(equations).items()
             if c > 0 or (c and rows[k].is_equation)
         }
         return {"multipliers": multipliers, "squares": []}
 
 
-def _solve_exactly(equations: list[tuple[dict[int, Fraction], Fraction]]) -> dict[int, Fraction]:
+def solve_exactly(equations: list[tuple[dict[int, Fraction], Fraction]]) -> dict[int, Fraction]:
     """Gaussian elimination on sparse rows. An equation that the earlier ones decide is skipped."""
     eliminated: list[tuple[int, dict[int, Fraction], Fraction]] = []
     for row, right in equations:

@@ -1,6 +1,7 @@
 """The lifted relaxations `sdp` and `rlt` of a problem in unit coordinates (sections 3 and 4)."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
@@ -14,6 +15,7 @@ from packbound.qcqp.lifting import Indices, Lifting
 from packbound.qcqp.unit import Constraint, UnitProblem, at_least_zero, at_most_one
 
 MAX_MODEL_ENTRIES = 2_000_000  # keeps a model and its solver within about 2 GB
+_FEW_ENTRIES = 20_000
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Objective:
         row = lifting.matrix([polynomial]).toarray().ravel()
         row[0] = 0.0
         scale = float(np.abs(row).max()) or 1.0
-        return Objective(row / scale, scale, polynomial.get((0, 0), Fraction(0)))
+        return Objective(row / scale, scale, lifting.shifted(polynomial).get((0, 0), Fraction(0)))
 
     def unscaled(self, value: float) -> float:
         return float(self.constant + Fraction(self.scale) * Fraction(value))
@@ -37,13 +39,17 @@ class Objective:
 
 @dataclass(frozen=True)
 class Model:
-    """A relaxation with named rows. Each cone is the table of columns of a semidefinite matrix."""
+    """A relaxation with named rows. Each cone is the table of columns of a semidefinite matrix.
+
+    `factors` holds, for some blocks, linear rows whose products are yet to be added when violated.
+    """
 
     lifting: Lifting
     objective: Objective
     equations: Rows
     inequalities: Rows
     cones: tuple[Indices, ...]
+    factors: Mapping[int, Rows] = field(default_factory=dict)
 
     def program(self) -> ConicProgram:
         return ConicProgram(
@@ -57,22 +63,30 @@ class Model:
         return replace(self, inequalities=families.stack(self.lifting, [self.inequalities, rows]))
 
 
-def build_model(problem: UnitProblem, parts: frozenset[str]) -> Model:
-    """The linearised constraints, with products under `rlt` and cones and secants under `sdp`."""
-    require_fits(count_entries(problem, parts), "this relaxation")
+def build_model(problem: UnitProblem, parts: frozenset[str], *, lazy: bool = False) -> Model:
+    """The linearised constraints, with products under `rlt` and cones and secants under `sdp`.
+
+    A `lazy` model with many linear rows starts with the products of bounds alone.
+    """
+    require_fits(count_entries(problem, parts, lazy), "this relaxation")
     lifting = Lifting.of(problem)
     equations = [families.linearised(lifting, [c for c in problem.constraints if c.is_equation])]
     inequalities = [
         families.linearised(lifting, [c for c in problem.constraints if not c.is_equation])
     ]
-    cones = []
+    cones, pending = [], {}
     for block, linear in enumerate(_linear_constraints_by_block(problem)):
         variables = problem.blocks[block]
         lower = families.linearised(lifting, [at_least_zero(j) for j in variables])
         pivots: list[int] = []
         if "rlt" in parts:
-            factors = families.linearised(lifting, [c for c in linear if not c.is_equation])
-            inequalities.append(families.all_products(lifting, block, factors))
+            every = [c for c in linear if not c.is_equation]
+            first = _first_factors(every, lazy)
+            inequalities.append(
+                families.all_products(lifting, block, families.linearised(lifting, first))
+            )
+            if len(first) < len(every):
+                pending[block] = families.linearised(lifting, every)
             if any(c.is_equation for c in linear):
                 zeros = families.linearised(lifting, [c for c in linear if c.is_equation])
                 rows, pivots = families.equation_products(lifting, block, zeros, lower)
@@ -89,10 +103,22 @@ def build_model(problem: UnitProblem, parts: frozenset[str]) -> Model:
         families.stack(lifting, equations),
         families.stack(lifting, inequalities),
         tuple(cones),
+        pending,
     )
 
 
-def count_entries(problem: UnitProblem, parts: frozenset[str]) -> int:
+def _first_factors(inequalities: list[Constraint], lazy: bool) -> list[Constraint]:
+    """All of them where that costs little more than the bounds do, and otherwise the bounds."""
+    bounds = [c for c in inequalities if c.is_bound]
+    extra = _product_entries(inequalities) - _product_entries(bounds)
+    return bounds if lazy and extra > _FEW_ENTRIES + _product_entries(bounds) else inequalities
+
+
+def _product_entries(factors: list[Constraint]) -> int:
+    return sum(len(c.polynomial) for c in factors) ** 2 // 2
+
+
+def count_entries(problem: UnitProblem, parts: frozenset[str], lazy: bool) -> int:
     """About how many nonzero coefficients the model will have."""
     count = sum(len(constraint.polynomial) for constraint in problem.constraints)
     for variables, linear in zip(
@@ -100,7 +126,9 @@ def count_entries(problem: UnitProblem, parts: frozenset[str]) -> int:
     ):
         count += 2 * len(variables) ** 2
         if "rlt" in parts:
-            count += sum(len(c.polynomial) for c in linear if not c.is_equation) ** 2 // 2
+            count += _product_entries(
+                _first_factors([c for c in linear if not c.is_equation], lazy)
+            )
             count += sum(len(c.polynomial) for c in linear if c.is_equation) * len(variables)
     return count
 

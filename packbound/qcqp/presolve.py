@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
+from packbound.checker.box import ZERO
 from packbound.checker.fields import Certificate, header
 from packbound.checker.problem import Polynomial
 from packbound.checker.qcqp import Facts
 from packbound.errors import InputError
 from packbound.qcqp.certify import Proof
 from packbound.qcqp.constraints import constraint_named, require_float_range, row_constraints
-from packbound.qcqp.implied import Lemma, missing_bounds, next_step, proved_bounds
+from packbound.qcqp.implied import Lemma, missing_bounds, next_step, proved_bounds, rows_and_cutoff
 from packbound.qcqp.problem import Problem
 from packbound.qcqp.unit import (
     Constraint,
@@ -26,6 +27,7 @@ from packbound.qcqp.unit import (
     quadratic_variables,
     variables_of,
 )
+from packbound.qcqp.widths import far_sides, loose_variables
 from packbound.rounding import decimal_down, multiplier_text
 
 _DIGITS = 17
@@ -71,6 +73,15 @@ class Presolved:
         return variables_of(self.goal).union(self.binaries, *(row.variables for row in self.rows))
 
     @cached_property
+    def loose(self) -> dict[int, tuple[Fraction, Fraction]]:
+        polynomials = [self.goal, *(row.polynomial for row in self.rows)]
+        return loose_variables(self.facts.box, self.used - self.quadratic, polynomials)
+
+    def has_range(self, j: int) -> bool:
+        """Whether x_j has two bounds that say something of its size, so that it can be lifted."""
+        return self.facts.box.is_bounded(j) and j not in self.loose
+
+    @cached_property
     def lacking(self) -> list[tuple[int, str]]:
         """Bounds without which there is no proof: both in a product, and one otherwise."""
         return [
@@ -78,6 +89,13 @@ class Presolved:
             for j, side in missing_bounds(self.facts)
             if j in self.quadratic or (j in self.used and self.facts.box.is_free(j))
         ]
+
+    @property
+    def is_tightened(self) -> bool:
+        """Whether a bound that the problem gives has been narrowed."""
+        box, problem = self.facts.box, self.problem
+        pairs = zip((*problem.lower, *problem.upper), (*box.lower, *box.upper), strict=True)
+        return any(given is not None and given != now for given, now in pairs)
 
     def refusal(self, missing: list[tuple[int, str]]) -> InputError:
         sides = defaultdict(list)
@@ -110,51 +128,60 @@ class Presolved:
             elif has_lower or has_upper:
                 bounds.append(at_least_zero(j))
         unbounded = frozenset(j for j in range(1, size + 1) if not box.is_bounded(j))
-        return UnitProblem(size, self.goal, (*bounds, *rows), blocks, unbounded)
+        return UnitProblem(size, self.goal, (*bounds, *rows), blocks, unbounded, self.loose)
 
     def _blocks(self, rows: list[Constraint], one_block: bool) -> tuple[tuple[int, ...], ...]:
         """Bounded variables that products or linear rows join, if a product is among them."""
-        box = self.facts.box
         if one_block:
-            every = [j for j, (_, width) in box.frame.items() if j and width and box.is_bounded(j)]
+            frame = self.facts.box.frame
+            every = [j for j, (_, width) in frame.items() if j and width and self.has_range(j)]
             return (tuple(every),) if every else ()
         polynomials = [self.goal, *(row.polynomial for row in rows)]
         pairs = {monomial for each in polynomials for monomial in each if monomial[0]}
-        sums = [r.variables for r in rows if r.is_linear and all(map(box.is_bounded, r.variables))]
+        sums = [r.variables for r in rows if r.is_linear and all(map(self.has_range, r.variables))]
         return tuple(g for g in connected_groups([*pairs, *sums]) if self.quadratic.intersection(g))
 
-    def prove(self, proof: Proof) -> tuple[Fraction, Proof] | None:
-        """The lower bound on `goal` that the checker derives from the proof."""
-        return self._prove(self.goal, proof)
+    def prove(
+        self, proof: Proof, target: Polynomial | None = None
+    ) -> tuple[Fraction, Proof] | None:
+        """The lower bound that the checker derives from the proof, by default on `goal`."""
+        target = self.goal if target is None else target
+        found = list(proved_bounds(self.facts, target, [proof]))
+        if self.loose or not found:
+            found += proved_bounds(self.facts, target, [self._repaired(target, proof)])
+        return max(found, key=lambda proved: proved[0], default=None)
 
     def refute(self, proof: Proof) -> tuple[Fraction, Proof] | None:
         """The margin by which the proof shows that no point is feasible."""
-        proved = self._prove({}, proof)
+        proved = self.prove(proof, {})
         return proved if proved is not None and proved[0] > 0 else None
 
-    def _prove(self, target: Polynomial, proof: Proof) -> tuple[Fraction, Proof] | None:
-        proved = next(proved_bounds(self.facts, target, [proof]), None)
-        return proved or next(proved_bounds(self.facts, target, self._repairs(target, proof)), None)
-
-    def _repairs(self, target: Polynomial, proof: Proof) -> list[Proof]:
-        """Shrink the multipliers that leave a negative coefficient on an unbounded variable."""
+    def _repaired(self, target: Polynomial, proof: Proof) -> Proof:
+        """Shrink the multipliers that leave a slope down toward a missing or far bound."""
+        box, far = self.facts.box, set(far_sides(self.facts.box))
         multipliers = {name: Fraction(c) for name, c in proof["multipliers"].items()}
-        unbounded = [j for j in sorted(self.used) if not self.facts.box.is_bounded(j)]
-        for j in 3 * unbounded:  # shrinking for one variable can undo it for another
-            multipliers.pop(f"t{j}", None)
-            pulls = {
-                row.name: multipliers.get(row.name, 0) * row.polynomial.get((0, j), Fraction(0))
-                for row in self.rows
-            }
-            down = sum(pull for pull in pulls.values() if pull > 0)
-            up = target.get((0, j), Fraction(0)) - sum(pull for pull in pulls.values() if pull < 0)
-            if down > up >= 0:
-                share = decimal_down(up / down * (1 - Fraction(1, 10**13)), _DIGITS)
-                for name in (name for name, pull in pulls.items() if pull > 0):
-                    multipliers[name] *= share
-        return [
-            proof | {"multipliers": {name: multiplier_text(c) for name, c in multipliers.items()}}
-        ]
+        rows = rows_and_cutoff(self.facts)
+        for j in 3 * [j for j in sorted(self.used) if not self.has_range(j)]:
+            # Three passes, as shrinking for one variable can undo it for another.
+            lower_is_far = (j, "lower" if box.frame[j][1] > 0 else "upper") in far
+            is_open = {1: not box.is_bounded(j) or (j, "upper") in far, -1: lower_is_far}
+            for way, bound in ((1, f"t{j}"), (-1, f"s{j}")):
+                if not is_open[way]:
+                    continue
+                multipliers.pop(bound, None)
+                pulls = {
+                    row.name: way * multipliers.get(row.name, 0) * row.polynomial.get((0, j), ZERO)
+                    for row in rows
+                }
+                down = sum(pull for pull in pulls.values() if pull > 0)
+                up = way * target.get((0, j), ZERO) - sum(p for p in pulls.values() if p < 0)
+                if down > up >= 0:
+                    share = up / down
+                    if not is_open[-way]:
+                        share = decimal_down(share * (1 - Fraction(1, 10**13)), _DIGITS)
+                    for name in (name for name, pull in pulls.items() if pull > 0):
+                        multipliers[name] *= share
+        return proof | {"multipliers": {k: multiplier_text(c) for k, c in multipliers.items()}}
 
     def certificate(
         self, least: Fraction, proof: Proof, *, infeasible: bool = False

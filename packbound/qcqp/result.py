@@ -36,9 +36,16 @@ class BoundResult(Result):
     x: tuple[float, ...] | None = field(default=None, repr=False)
     certificate: Certificate | None = field(default=None, repr=False, compare=False)
     names: tuple[str, ...] = field(default=(), repr=False)  # of the variables, in the order of x
+    tightened: bool = False
+    timed_out: bool = False
 
 
-def warn_if_inaccurate(result: BoundResult, gap_scale: Fraction) -> None:
+def warn_if_weak(result: BoundResult, gap_scale: Fraction) -> None:
+    if result.timed_out and result.status != "infeasible":
+        outcome = (
+            "nothing was proved" if result.bound is None else "its bound is valid but may be weak"
+        )
+        warnings.warn(f"{result.relaxation} reached the time limit, so {outcome}", stacklevel=2)
     if result.bound is None or result.value is None:
         return
     apart, from_zero = (relative_gap(result.bound, each, gap_scale) for each in (result.value, 0.0))

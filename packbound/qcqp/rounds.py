@@ -1,4 +1,4 @@
-"""Solving a model until its proof is as good as its estimate, adding triangles in rounds."""
+"""Solving a model until its proof is as good as its estimate, adding violated rows in rounds."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -7,10 +7,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from packbound import deadline
 from packbound.conic import solvers
 from packbound.conic.program import Settings, Solution, Status
 from packbound.qcqp.certify import Proof, proof_from_duals
-from packbound.qcqp.model import Model
+from packbound.qcqp.families import stack, violated_products
+from packbound.qcqp.model import MAX_MODEL_ENTRIES, Model
 from packbound.qcqp.triangles import violated_triangles
 
 # The exact lower bound that a proof gives, with the proof as it should be stored.
@@ -24,7 +26,7 @@ _TOLERANCES = {
 _WANTED_AGREEMENT = 1e-6
 _ENOUGH_AGREEMENT = 3e-5  # not to start again with another solver
 _ITERATIONS_BEFORE_FALLBACK = 4000
-_VIOLATION = 1e-6
+_VIOLATION, _PRODUCT_VIOLATION = 1e-6, 1e-8
 _CUTS_PER_VARIABLE = 20
 _MAX_ROUNDS = 100
 
@@ -64,10 +66,10 @@ def solve_and_prove(
     """Try ever tighter tolerances, and under `auto` other solvers, until the two figures agree."""
     best, rounds = Outcome(model, Solution(Status.FAILED, solver)), 1
     # Cuts at the vertices of a linear program take many more rounds than cuts at central points.
-    degenerate = degenerate or (triangles and not model.cones)
+    degenerate = degenerate or ((triangles or bool(model.factors)) and not model.cones)
     names = solvers.candidates(model.program(), solver, degenerate=degenerate)
     for name in names:
-        if best.disagreement <= _ENOUGH_AGREEMENT:
+        if best.disagreement <= _ENOUGH_AGREEMENT or deadline.out_of_time():
             break
         effort = (
             Settings() if name == names[-1] else Settings(iterations=_ITERATIONS_BEFORE_FALLBACK)
@@ -78,7 +80,7 @@ def solve_and_prove(
             if solution.is_usable and (proved := prover(proof_from_duals(model, solution))):
                 outcome = replace(outcome, bound=proved[0], proof=proved[1])
             best = _better(best, outcome)
-            if best.disagreement <= _WANTED_AGREEMENT:
+            if best.disagreement <= _WANTED_AGREEMENT and not deadline.out_of_time():
                 return best
             if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED) and best.bound is None:
                 return outcome
@@ -98,24 +100,38 @@ def _attempts(
     """Solutions at each tolerance, with the number of rounds of cuts that each took."""
     solution = None
     for tolerance in _TOLERANCES.get(solver, (1e-9,)):
+        earlier = None
         for added in range(_MAX_ROUNDS):
             settings = replace(effort, tolerance=tolerance, start=solution)
             solution = solvers.solve(model.program(), solver, settings)
-            if not (triangles and solution.is_usable) or added == _MAX_ROUNDS - 1:
+            if not solution.is_usable or added == _MAX_ROUNDS - 1 or deadline.out_of_time():
                 break
-            extended = _with_violated_triangles(model, solution, max(_VIOLATION, tolerance))
+            extended = _with_violated_rows(model, solution, triangles, tolerance)
             if extended is None:
                 break
-            model = extended
+            earlier, model = (model, solution, 0), extended
         assert solution is not None
+        if earlier is not None and deadline.out_of_time():
+            yield earlier  # the last whole round may prove more than the one that was cut short
         yield model, solution, added
-        if solver == "scs" and solution.status is not Status.SOLVED:
+        if deadline.out_of_time() or (solver == "scs" and solution.status is not Status.SOLVED):
             return
 
 
-def _with_violated_triangles(model: Model, solution: Solution, by: float) -> Model | None:
-    most = _CUTS_PER_VARIABLE * max(map(len, model.lifting.blocks), default=0)
-    rows = violated_triangles(model.lifting, solution.point, by, most)
-    present = set(model.inequalities.names)
+def _with_violated_rows(
+    model: Model, solution: Solution, triangles: bool, tolerance: float
+) -> Model | None:
+    lifting, point = model.lifting, solution.point
+    most = _CUTS_PER_VARIABLE * max(map(len, lifting.blocks), default=0)
+    found = [
+        violated_products(lifting, block, factors, point, max(_PRODUCT_VIOLATION, tolerance), most)
+        for block, factors in model.factors.items()
+        if model.inequalities.matrix.nnz < MAX_MODEL_ENTRIES
+    ]
+    if triangles:
+        found.append(violated_triangles(lifting, point, max(_VIOLATION, tolerance), most))
+    if not found:
+        return None
+    rows, present = stack(lifting, found), set(model.inequalities.names)
     new = np.flatnonzero([name not in present for name in rows.names])
     return model.with_inequalities(rows.take(new)) if len(new) else None

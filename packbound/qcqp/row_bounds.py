@@ -14,10 +14,19 @@ from packbound.qcqp.squares import complete_squares
 from packbound.qcqp.unit import Constraint
 from packbound.rounding import decimal_up, multiplier_text, sqrt_up
 
+_MAX_FAR_SQUARES = 12  # completing more squares exactly is slower than narrowing/ball.py
 
-def proofs_from_row(box: Box, row: Constraint, j: int, target: Polynomial) -> Iterator[Proof]:
-    """Proofs to try for a lower bound on `target`, a multiple of t_j."""
-    unbounded = [k for k in sorted(row.variables) if not box.is_bounded(k)]
+
+def proofs_from_row(
+    box: Box, row: Constraint, j: int, target: Polynomial, far: set[int]
+) -> Iterator[Proof]:
+    """Proofs to try for a lower bound on `target`, a multiple of t_j.
+
+    The variables in `far` have such wide ranges that they count as unbounded.
+    """
+    in_squares = far.intersection(k for (i, k) in row.polynomial if i == k)
+    far = in_squares if len(in_squares) <= _MAX_FAR_SQUARES else set()
+    unbounded = [k for k in sorted(row.variables) if k in far or not box.is_bounded(k)]
     for side in (1, -1) if row.is_equation else (1,):
         g = combine((side, row.polynomial))
         for weight in _weights(box, g, target, j, unbounded):

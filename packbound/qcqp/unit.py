@@ -1,7 +1,7 @@
 """A QCQP in unit coordinates: what presolve produces and the lifting consumes."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
@@ -24,13 +24,18 @@ class Constraint:
     def is_linear(self) -> bool:
         return all(i == 0 for i, _ in self.polynomial)
 
+    @property
+    def is_bound(self) -> bool:
+        return self.name[0] in "ts" and self.name[1:].isdigit()
+
 
 @dataclass(frozen=True)
 class UnitProblem:
     """Minimise `objective` over t_1..t_size subject to `constraints`, bounds included.
 
     Each of `blocks` gets its own lifted matrix; its variables lie in [0, 1], and the rows t_j >= 0
-    and 1 - t_j >= 0 are among the constraints. All other variables occur only linearly.
+    and 1 - t_j >= 0 are among the constraints. All other variables occur only linearly. Those in
+    `loose` have a range that says nothing of their size, and map to a usual value and a usual step.
     """
 
     size: int
@@ -38,6 +43,7 @@ class UnitProblem:
     constraints: tuple[Constraint, ...]
     blocks: tuple[tuple[int, ...], ...]
     unbounded: frozenset[int] = frozenset()
+    loose: Mapping[int, tuple[Fraction, Fraction]] = field(default_factory=dict)
 
 
 def at_least_zero(j: int) -> Constraint:

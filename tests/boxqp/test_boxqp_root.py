@@ -92,7 +92,8 @@ def test_other_problems_and_relaxations_are_refused():
         bound_box_qp(random_box_qp(3), "rlt")
 
 
-def test_a_bound_that_a_wide_box_weakens_says_so():
+def test_a_bound_that_a_wide_box_weakens_says_so(monkeypatch):
+    monkeypatch.setattr("packbound.qcqp.bound.without_wide_bounds", lambda presolved: presolved)
     problem = Problem.from_arrays([[1, 1], [0, 1]], [1, 1], lower=-(10**6), upper=10**6)
     with pytest.warns(UserWarning, match="valid but may be weak"):
         result = bound_box_qp(problem, "sdp+rlt")

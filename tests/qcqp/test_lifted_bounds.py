@@ -272,9 +272,11 @@ def test_a_huge_bound_that_stands_for_infinity(sign, relation, relaxation):
     assert (result.value, result.bound, result.objective) == pytest.approx([-3] * 3, rel=1e-6)
 
 
-def test_a_wide_box_does_not_hide_a_gap():
+def test_a_wide_box_does_not_hide_a_gap(monkeypatch):
     disc = [(np.eye(2), [0, 0], "<=", 1)]
     problem = Problem.from_arrays([[0, 1], [0, 0]], lower=-1e6, upper=1e6, quadratic=disc)
+    assert proved(problem, "sdp").bound == pytest.approx(-0.5, rel=1e-5)
+    monkeypatch.setattr("packbound.qcqp.bound.without_wide_bounds", lambda presolved: presolved)
     with pytest.warns(UserWarning, match="inaccurately"):
         result = proved(problem, "sdp")
     assert result.gap == pytest.approx(abs(result.bound / result.objective - 1))

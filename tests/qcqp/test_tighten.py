@@ -7,9 +7,9 @@ from qcqp.relaxation_cases import TOLERANCE, proved, random_case
 
 from packbound.checker import check
 from packbound.qcqp.catalogue import bound_by_name
+from packbound.qcqp.narrowing.convex import tightened
 from packbound.qcqp.presolve import presolve
 from packbound.qcqp.problem import Problem
-from packbound.qcqp.tighten import tightened
 
 DISC = (np.eye(2), [0, 0], "<=", 1)
 

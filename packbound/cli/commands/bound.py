@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from packbound.api.problems import bound
+from packbound.checker.wording import counted
 from packbound.cli.batch import Batch
 from packbound.cli.jobs import Job, Report
 from packbound.cli.layout import NONE, Column, nearest, outward, paragraph, percent, table, tables
@@ -55,6 +56,8 @@ def _options(arguments: Namespace, names: list[str]) -> dict[str, Any]:
         "alpha": arguments.alpha,
         "directions": directions,
         "tighten": arguments.tighten,
+        # The options identify a job in a journal, and older journals have no time limit.
+        **({} if arguments.time_limit is None else {"time_limit": arguments.time_limit}),
     }
 
 
@@ -76,9 +79,13 @@ def tabulate(records: list[Record], width: int) -> str:
     else:
         body = "\n".join(_side_by_side(file, each, width) for file, each in by_file.items())
     tolerances = [record["tolerance"] for record in records if record["tolerance"] is not None]
-    if not any(tolerances):
-        return body
-    return f"{body}\n" + paragraph(f"Points are feasible to within {max(tolerances):g}.", width)
+    notes = [f"Points are feasible to within {max(tolerances):g}."] if any(tolerances) else []
+    if narrowed := [
+        file for file, each in by_file.items() if any(r.get("tightened") for r in each)
+    ]:
+        where = "" if len(by_file) == 1 else f" in {counted(len(narrowed), 'file')}"
+        notes.append(f"The variables' bounds were first narrowed by proved steps{where}.")
+    return f"{body}\n{paragraph(' '.join(notes), width)}" if notes else body
 
 
 def _one_line_a_file(records: list[Record]) -> str:

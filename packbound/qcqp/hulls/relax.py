@@ -75,11 +75,10 @@ def envelope_pieces(presolved: Presolved, function: Function, rows: list[Constra
 
 def polytope_rows(presolved: Presolved) -> list[Constraint]:
     """The linear rows on bounded variables. Any other row stays outside the hull."""
-    box = presolved.facts.box
     return [
         row
         for row in presolved.rows
-        if row.is_linear and row.variables and all(map(box.is_bounded, row.variables))
+        if row.is_linear and row.variables and all(map(presolved.has_range, row.variables))
     ]
 
 

@@ -97,7 +97,8 @@ class Assembly:
     def _lifting(self, unit: UnitProblem) -> Lifting:
         size = max([unit.size, *(columns[-1] for columns in self.columns.values())])
         blocks = tuple(c for piece, c in self.columns.items() if isinstance(piece, MatrixPiece))
-        return Lifting(size, blocks, Lifting.of(unit).reach + (1.0,) * (size - unit.size))
+        plain = Lifting.of(unit)
+        return Lifting(size, blocks, plain.reach + (1.0,) * (size - unit.size), plain.offsets)
 
     def _lifted(self, function: Function, share: dict[Piece, Polynomial]) -> Polynomial:
         lifted = {monomial: c for monomial, c in function.polynomial.items() if not monomial[0]}

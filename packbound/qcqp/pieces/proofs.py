@@ -60,7 +60,7 @@ class _Restating(Presolved):
     assembly: Assembly = field(kw_only=True)
     target: Polynomial = field(kw_only=True)
 
-    def prove(self, proof: Proof) -> Proved | None:
+    def prove(self, proof: Proof, target: Polynomial | None = None) -> Proved | None:
         return self._restated(self.target, proof, Fraction(1))
 
     def refute(self, proof: Proof) -> Proved | None:
@@ -82,7 +82,7 @@ class _Restating(Presolved):
         except InvalidCertificate:  # the numbers grew past the format's limits
             return None
         restated = {"multipliers": multipliers, "squares": _squares(assembly, proof)}
-        proved = presolved._prove(target, restated)
+        proved = presolved.prove(restated, target)
         return None if proved is None else (proved[0], proved[1] | {"cuts": cuts})
 
 

@@ -103,7 +103,7 @@ def _checked(presolved: Presolved, function: Function, given: Fraction | Alpha) 
     if isinstance(given, Fraction):
         given = dict.fromkeys(variables_of(function.products), given)
     for j, a in given.items():
-        if a and not presolved.facts.box.is_bounded(j):
+        if a and not presolved.has_range(j):
             name = presolved.problem.name_of(j)
             raise InputError(f"alpha must be 0 for {name}, which lacks a bound")
     on_unit = _in_unit_coordinates(presolved, given)

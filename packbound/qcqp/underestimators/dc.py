@@ -14,6 +14,7 @@ from packbound.checker.problem import Polynomial
 from packbound.errors import InputError
 from packbound.qcqp.implied import Lemma
 from packbound.qcqp.model import require_fits
+from packbound.qcqp.narrowing.convex import ConvexRegion
 from packbound.qcqp.pieces.assembly import Assembly, PieceOf, by_variable
 from packbound.qcqp.pieces.functions import (
     Function,
@@ -26,7 +27,6 @@ from packbound.qcqp.pieces.functions import (
 from packbound.qcqp.pieces.piece import MatrixPiece
 from packbound.qcqp.pieces.proofs import relax_assembly, with_checked_cuts
 from packbound.qcqp.relaxed import Relaxed
-from packbound.qcqp.tighten import ConvexRegion
 from packbound.qcqp.underestimators.directions import Direction, Directions
 from packbound.qcqp.underestimators.ranges import Line, Range, line_of, piece_with, prove_ranges
 from packbound.qcqp.unit import variables_of

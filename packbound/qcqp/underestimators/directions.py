@@ -40,7 +40,7 @@ def choose_directions(presolved: Presolved, functions: list[Function], wanted: A
     if "rows" in words:
         box = presolved.facts.box
         for row in presolved.rows:
-            if row.is_linear and row.variables and all(map(box.is_bounded, row.variables)):
+            if row.is_linear and row.variables and all(map(presolved.has_range, row.variables)):
                 common.append(
                     {(0, j): row.polynomial[0, j] / box.frame[j][1] for j in row.variables}
                 )
@@ -88,7 +88,7 @@ def _read(presolved: Presolved, wanted: Any) -> tuple[set[str], list[Direction]]
     for entry in (entry for entry in entries if not isinstance(entry, str)):
         vector = options.vector(entry, problem.size, "a direction")
         for j, c in vector.items():
-            if c and not presolved.facts.box.is_bounded(j):
+            if c and not presolved.has_range(j):
                 raise InputError(f"a direction uses {problem.name_of(j)}, which lacks a bound")
         vectors.append({(0, j): c for j, c in vector.items() if c})
     return words, vectors

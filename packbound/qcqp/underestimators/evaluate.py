@@ -14,13 +14,13 @@ from packbound.qcqp.hulls.relax import (
     polytope_rows,
     require_tractable,
 )
+from packbound.qcqp.narrowing.convex import ConvexRegion
 from packbound.qcqp.pieces.assembly import PieceOf
 from packbound.qcqp.pieces.at_point import least_above
 from packbound.qcqp.pieces.functions import Function
 from packbound.qcqp.pieces.piece import ON_A_FACE, relative_slack
 from packbound.qcqp.presolve import Presolved, presolve
 from packbound.qcqp.problem import Problem
-from packbound.qcqp.tighten import ConvexRegion
 from packbound.qcqp.underestimators import alphabb, dc, options
 from packbound.qcqp.underestimators.directions import choose_directions
 from packbound.qcqp.unit import variables_of

@@ -7,10 +7,10 @@ from fractions import Fraction
 from packbound.checker.box import combine, constant
 from packbound.checker.problem import Polynomial, encode_polynomial
 from packbound.qcqp.implied import Lemma
+from packbound.qcqp.narrowing.convex import ConvexRegion
 from packbound.qcqp.pieces.numbers import require_writable
 from packbound.qcqp.pieces.piece import MatrixPiece
 from packbound.qcqp.presolve import Presolved
-from packbound.qcqp.tighten import ConvexRegion
 from packbound.qcqp.underestimators.directions import Direction
 from packbound.qcqp.unit import Constraint, at_least_zero, at_most_one
 
