@@ -91,7 +91,8 @@ def place_in_unit_square(
     if radius is not None and side is not None:
         needed = f"the circles need a side of {_short(extent + 2 * radius)}"
         judge(extent + 2 * radius, side, f"{needed}, not the file's {_short(side)}")
-    if heading_radius is not None and heading_radius != radius:
+    is_the_distance = heading_radius and abs(heading_radius - spacing / scale) <= _SOLVER_NOISE
+    if heading_radius is not None and heading_radius != radius and not is_the_distance:
         # Coordinates that fit in a unit square are taken to claim a radius in that square.
         reached = min(spacing / 2, radius_of(spacing / scale)) if extent <= 1 else spacing / 2
         claim = f"the radius {_short(heading_radius)} in the heading is not reached"

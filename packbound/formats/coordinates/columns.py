@@ -108,13 +108,14 @@ def _unnamed(
     names = _guess(rows, found)
     if names == ["index", "x", "y"]:
         problem = "the columns may be three coordinates"
-        if stem == "x":
+        if stem in ("x", "x_"):
             raise InputError(f"{problem}, or 'index x y'; {NAME_THE_COLUMNS}")
-        letters = header and all(len(name) == 1 for name in header)
+        is_title = "separated by spaces or tabs" in found.notes and len("".join(header)) > 3
+        is_named = header and not is_title and column_name(header[0]) != "index"
         small = all(
             v.denominator == 1 and abs(v) <= height + 1 for v in column(rows, 1) + column(rows, 2)
         )
-        if stem is not None or (letters and column_name(header[0]) != "index") or small:
+        if stem is not None or is_named or small:
             found.doubts.append(f"{problem}, and are read as 'index x y'")
     return rows, names
 

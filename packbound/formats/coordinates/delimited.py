@@ -14,7 +14,7 @@ _FRAME = str.maketrans(dict.fromkeys([*"()[]{}|&", *map(chr, range(0x2500, 0x258
 _RULE = re.compile(r"[\s:+]*+[-_=]{2}[-_=\s:+]*+")
 _SEVERAL_POINTS = re.compile(r"[\d.][)\]}][\s,;]*+[(\[{][-+]?[\d.]++[,; ]")
 _TIGHT_PAIR = re.compile(r"(?<=[(\[{])([-+.\w]++),(?=[-+.\w]++[)\]}])")
-_LABEL = re.compile(r"^\s*+(?:(\d++):|([^\W\d]\w*+ ?[:=]))(?=\s++[-+.\d])")
+_LABEL = re.compile(r"^\s*+(?:(?:[^\W\d]++ )?(\d++):|([^\W\d]\w*+ ?[:=]))(?=\s++[-+.\d])")
 _VALUE = re.compile(r'[^\s,;"]+')
 _BLANK_BETWEEN_VALUES = re.compile(r"[^\s,]\s++[^\s,]")
 

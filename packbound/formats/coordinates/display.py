@@ -1,6 +1,7 @@
 """Taking off what a program prints around a table. A table printed only in part is refused."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
 
 from packbound.errors import InputError
@@ -16,8 +17,14 @@ from packbound.formats.numbers import is_decimal
 _REAL = r"(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d{1,3})?"
 _TYPE = r"(?:<[a-z]{3,4}>|(?:Float|U?Int|[fi])\d\d\??|String\d*|str|Any)"
 
+
+def _record(line: re.Match[str]) -> str:
+    """A line such as `Circle 1: x=0, y=0` is a record in brackets."""
+    return f"{{{line[1]}}}" if names_x_and_y(tuple(re.findall(r"\w+", line[1]))) else line[0]
+
+
 # Patterns and their replacements, in order. None of them changes the number of a line.
-_DRESS = {
+_DRESS: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"\u2212": "-",
     r"[\u00a0\u202f\u2009\ufeff]": " ",
     r"^ *+(?:>>>|>>|>|\w+>|(?:In|Out) ?\[\d+\](?://\w+)?[:=]+)(?=\s)": "",  # prompts
@@ -31,6 +38,8 @@ _DRESS = {
     rf"(?<![\w.])(-?{_REAL}) {{0,20}}([-+]) ?({_REAL})(?:j|im?)\b": r"(\1, \2\3)",  # complex
     r"(?<=[;\[]) ?\.\.\. *+$": "",  # MATLAB's continuation
     r"(?<=[dD]im = )(\d+):(\d+)": r"c(\1, \2)",  # R's short form of a size such as 3 by 2
+    r"^(?:\w+ )?(?:\d+:? )?((?:\w+ ?[=:] ?[-+.\d][-+.\w]*+[,; ]*+){2,4}+)$": _record,
+    r"\bx\[(\d)\]": r"x\1",
     r"<\|": "{",
     r"\|>": "}",
 }

@@ -1,6 +1,7 @@
 """Telling the points from the rows above them: titles, a count, a radius, the columns' names."""
 
 import re
+from fractions import Fraction
 
 from packbound.errors import InputError
 from packbound.formats.coordinates.table import (
@@ -23,14 +24,17 @@ def split_heading(rows: list[Row], found: Coordinates) -> tuple[Row | None, list
     """The row that may name the columns, and the rows of the table."""
     start, header = _find_start(rows, found)
     titles, data = rows[: start - bool(header)], rows[start:]
-    if header is None:
-        for title in titles:
+    for title in titles:
+        if header is None or (_is_labelled(title) and len(title.fields) == len(data[0].fields)):
             _refuse_damaged_row(title, data)
+    if header is None:
         is_counted = any(is_number(" ".join(title.fields)) for title in titles[-1:])
         if found.by_lines and not is_counted and _is_count_and_side(data[0], data[1:]):
             found.notes.append("a first line 'N L'")
             if (side := column(data[:1], 1)[0]) >= 2:
-                found.radius, found.side = number("1", ""), side
+                found.radius, found.side = Fraction(1), side
+            elif 0 < side < 1:
+                found.heading_radius = side
             data = data[1:]
     for title in [*found.comments, *titles]:
         _read_title(title, found, is_last=header is None and title in titles[-1:])
@@ -68,13 +72,14 @@ def _find_start(rows: list[Row], found: Coordinates) -> tuple[int, Row | None]:
 
 def _is_labelled(row: Row) -> bool:
     label, *values = row.fields or ("",)
-    is_word = label[:1].isalpha() and not is_number(label)
+    is_word = (label[:1].isalpha() or label in ("-", "*")) and not is_number(label)
     return is_word and len(values) > 1 and all(map(is_number, values))
 
 
 def _numbers_the_columns(row: Row, rest: list[Row], found: Coordinates) -> bool:
     """Whether the row is `0 1`, as pandas heads columns without names, and is no point."""
-    has_index = not is_number(row.fields[0]) and column_name(row.fields[0]) == "index"
+    corner = row.fields[0]
+    has_index = not corner or (column_name(corner) == "index" and not _is_labelled(rest[-1]))
     names = row.fields[has_index:]
     if len(names) < 2 or names != tuple(map(str, range(len(names)))):
         return False
@@ -104,20 +109,16 @@ def _refuse_damaged_row(title: Row, data: list[Row]) -> None:
         names_the_size = numbers == [str(len(data))] and all(words)
         labels_a_value = re.fullmatch(r"(?i)n|radius|distance|side|size|.*[:=]", title.fields[0])
         damaged = len(words) == 1 and not names_the_size and not labels_a_value
-        damaged |= _is_labelled(data[-1]) and len(words) == 2 and len(numbers) > 0
     else:
         damaged = len(numbers) > len(words) and (
             is_number(title.fields[0]) or len(numbers) > 2 * len(words)
         )
-        damaged |= (
-            _is_labelled(data[-1])
-            and len(words) == 1
-            and title.fields[0][:1].isalpha()
-            and (len(numbers) > 0 and len(title.fields[0]) == len(data[0].fields[0]))
-        )
+    # Above labelled points, a row with a label like theirs and a number is one of them.
+    if _is_labelled(data[0]) and numbers and len(title.fields[0]) == len(data[0].fields[0]):
+        damaged |= len(words) <= 2 and ":" not in title.fields[0]
     if damaged and words:
         raise InputError(
-            f"{title.place}: {quoted(words[-1] if _is_labelled(data[-1]) else words[0])} is not a "
+            f"{title.place}: {quoted(words[-1] if _is_labelled(data[0]) else words[0])} is not a "
             "number; if the line is a title, put # before it"
         )
 

@@ -72,8 +72,9 @@ def _rows_of_dict(entries: dict[str, Nested], found: Coordinates) -> list[Row]:
     named = [key for key in tables if _POINTS.fullmatch(key)]
     if len(named or tables or lists) == 1:
         key = (named or tables or [*lists])[0]
-        if len(tables) > 1 and key != "data":
-            found.doubts.append(f"there are {len(tables)} tables, and only {quoted(key)} is read")
+        rivals = (lists[k] for k in tables if k != key and isinstance(lists[k], list))
+        if any(len(rival) == len(lists[key]) for rival in rivals):
+            found.doubts.append(f"there are several tables, and only {quoted(key)} is read")
         rows = rows_of(lists[key], found)
         return _with_radii(rows, radii) if radii else rows
     if tables or not lists:

@@ -24,7 +24,7 @@ _NAMES = {
     "z": re.compile(_AXIS.format("z")),
     "radius": re.compile(r"r|rs|rad|(circle )?radi(us|i)"),
     "diameter": re.compile(r"dia(m|meters?)?"),
-    "index": re.compile(r"|i|id|idx|index|no?|nr|row|unnamed 0"),
+    "index": re.compile(r"|[ijk]|id|idx|index|no?|nr|num(ber)?|row|point|circle|unnamed 0"),
 }
 _MISSING = re.compile(r"(?i)n/?a|<na>|null|none|missing|indeterminate")
 _RATIO = re.compile(r"([-+]?[0-9]+)//?([0-9]+)")

@@ -1,11 +1,16 @@
 """Tables of points as programs print and save them."""
 
+import contextlib
 import math
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from packbound.errors import InputError
+from packbound.formats.coordinates import read_coordinates
 
 FILES = Path(__file__).parent / "files"
 DOUBTFUL = {"false_radius.pck", "solver_noise.csv", "thousands.csv", "three_dimensions.csv"}
@@ -16,11 +21,11 @@ POINTS = (("0", "0"), ("1", "0.25"), ("0.5", "1"), ("0.25", "0.5"), ("0.75", "0.
 X, Y = "0, 1, 0.5, 0.25, 0.75", "0, 0.25, 1, 0.5, 0.5"
 
 
-def each(form, joint="\n"):
+def each(form, joint="\n", points=POINTS):
     """The form filled in for each point: i counts from 0 and k from 1."""
     rows = (
         form.replace("X", x).replace("Y", y).replace("I", str(i)).replace("K", str(i + 1))
-        for i, (x, y) in enumerate(POINTS)
+        for i, (x, y) in enumerate(points)
     )
     return joint.join(rows)
 
@@ -45,8 +50,10 @@ PRINTED = {
         "Best points: [" + each("[X, Y]", ", ") + "]\ndistance: 0.5\n",
         "Points:\n" + each("Point(x=X, y=Y)"),
         "y x\n" + each("(Y, X)", ", "),
+        each("Circle K: y=Y, x=X, r=0.1"),
         each("PK = (X, Y)"),
         each("PK (X,Y)"),
+        each("Point K: (X, Y)"),
         "{" + each("I: (X, Y)", ", ") + "}",
         "# columns: r, y, x\n" + each("0.1,Y,X"),
     ],
@@ -167,6 +174,8 @@ def test_every_program_gives_the_same_points(check, content):
         ("x,y,diameter\n0,0,1\n5,5,2", "unequal radii"),
         ("0.2 0.2 0.200\n0.8 0.2 0.201\n0.2 0.8 0.200", "unequal radii"),
         ("10 10 5\n30 10 6\n10 30 5\n30 30 5", "unequal radii"),
+        ("x[1] x[2] x[3]\n1 2.5 4\n2 5 2\n3 1 9", "three coordinates"),
+        ("A 0 0\nid x y\n1 0 1\n2 1 1", "line 1: 'A' is not a number"),
         ("r theta\n0.5 0.1\n0.7 0.9", "polar"),
         ("A O.5 0.5\nB 1 0\nC 0 1", "'O.5' is not a number"),
         ("A 0.5\nB 1 0\nC 0 1", "line 1"),
@@ -187,6 +196,8 @@ def test_what_would_be_misread_is_refused(check, content, cause):
         ("0 1 0.5\n0 0 0.5\n", 2, "2 points in its rows or 3 in its columns"),
         (f'"1" {spaced(X)}\n"2" {spaced(Y)}', 6, "may number the rows"),
         ("V1,V2,V3\n1,0.5,7.5\n2,3.5,2\n3,1,1\n", 3, "three coordinates"),
+        ("length,width,height\n1,20,4\n2,5,2\n3,1,9\n", 3, "three coordinates"),
+        ("5 0.2\n" + each("X Y"), 5, "0.2 in the heading is not reached"),
         ("1,2,4\n2,5,2\n3,1,1\n4,4,5\n5,3,3\n", 5, "three coordinates"),
         ("0\t0\n1.000\t0\n500\t500\n", 3, "decimals or thousands"),
         ('{"a": [0, 1, 0.5], "b": [0, 0, 1]}', 3, "'a', 'b' are read as the columns"),
@@ -220,6 +231,12 @@ def test_thousands_may_be_grouped(check, thousand):
     assert check(f"0;0\n{thousand};0\n500;500\n").distance == pytest.approx(math.sqrt(0.5))
 
 
+@pytest.mark.parametrize("label", ["-", "i", "N"])
+def test_a_labelled_point_0_1_is_no_header(check, label):
+    assert check(f"{label} 0 1\n{label} 0 0\n{label} 0 1.0e-1\n{label} 1 1").n == 4
+    assert check(f"{label} 0 0\n{label} 0 1\n{label} 1 0\n{label} 1 1").n == 4
+
+
 @pytest.mark.parametrize("name", sorted(FIVE_POINTS))
 def test_four_corners_and_the_centre(check, name):
     packing = check((FILES / name).read_bytes())
@@ -240,3 +257,23 @@ def test_files_that_must_not_pass_without_a_word(check):
 def test_a_solver_s_noise_does_not_stretch_the_design(check):
     packing = check((FILES / "solver_noise.csv").read_bytes())
     assert packing.distance == pytest.approx(math.sqrt(0.1), abs=1e-15)
+
+
+ROWS = ["X Y", "X,Y", "K X Y", "I,X,Y", "PK X Y", "X;Y;0.01", "0.01 X Y", "(X, Y)", "[K,] X Y"]
+TITLES = ["", "A title\n", "# x y\n", "P =\n\n", "n = 5\n"]
+values = st.sampled_from(["0", "1", "2", "3", "5", "0.5", "1.0", "-1"])
+
+
+@settings(max_examples=100)
+@given(
+    st.lists(st.tuples(values, values), min_size=5, max_size=6),
+    st.sampled_from(ROWS),
+    st.sampled_from(TITLES),
+)
+def test_no_point_is_lost_in_silence_however_like_a_heading(tmp_path_factory, points, form, title):
+    path = tmp_path_factory.getbasetemp() / "grid.txt"
+    path.write_text(title + each(form, points=points))
+    with contextlib.suppress(InputError):
+        found = read_coordinates(path)
+        expected = tuple((Fraction(x), Fraction(y)) for x, y in points)
+        assert found.centres == expected or found.doubts or "a first line 'N L'" in found.notes
