@@ -28,7 +28,7 @@ from packbound.rounding import float_down, float_up
 Relax = Callable[[Presolved, str], Relaxed]  # takes the presolved problem and a solver's name
 
 # Of a time limit. The exact proof comes after the solver, and cannot be cut short.
-_NARROWING_SHARE_OF_TIME, _SOLVERS_SHARE_OF_TIME, _POINTS_SHARE_OF_TIME = 0.3, 0.8, 0.6
+_NARROWING_SHARE_OF_TIME, _SOLVERS_SHARE_OF_TIME, _POINTS_SHARE_OF_TIME = 0.3, 0.7, 0.6
 
 
 def bound_qcqp(problem: Problem, relaxation: str, solver: str = "auto") -> BoundResult:

@@ -10,7 +10,7 @@ import numpy as np
 import picos
 from scipy import sparse
 
-from packbound.checker.box import Box, substitute
+from packbound.checker.box import Box, combine, constant, substitute
 from packbound.checker.problem import Polynomial
 from packbound.conic.picos_adapter import add_constraints
 from packbound.conic.program import ConicProgram
@@ -42,6 +42,8 @@ def as_picos(model: Model, box: Box, groups: Sequence[Group], sense: str) -> pic
         substitute({monomial: 1 / Fraction(lifting.reach[monomial[1]])}, inverse)
         for _, monomial in sorted(monomials.items())
     ]
+    for j, offset in lifting.offsets.items():
+        columns[j] = combine((1, columns[j]), (-offset / Fraction(lifting.reach[j]), constant(1)))
     width = len(stacked) + 1
     change = _matrix(columns, position, width)
     program = model.program()

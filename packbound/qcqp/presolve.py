@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
+from packbound import deadline
 from packbound.checker.box import ZERO
 from packbound.checker.fields import Certificate, header
 from packbound.checker.problem import Polynomial
@@ -108,7 +109,9 @@ class Presolved:
         return InputError(
             ", ".join(listed[:_NAMED_AT_MOST])
             + (f", {more} more variables lack one" if more > 0 else "")
-            + ", and none could be derived from the rows; add the bounds to the problem"
+            + ", and none could be derived from the rows"
+            + (" within the time limit" if deadline.out_of_time() else "")
+            + "; add the bounds to the problem"
         )
 
     def unit_problem(self, *, one_block: bool = False) -> UnitProblem:

@@ -53,8 +53,10 @@ def test_a_real_bound_of_thousands_narrows_a_wider_one(far):
 
 
 @pytest.mark.parametrize("far", NO_BOUND)
-@pytest.mark.parametrize("n", [2, 14])
-def test_a_ball_narrows_an_indefinite_objective(far, n, monkeypatch):
+@pytest.mark.parametrize("exact_squares", [0, 12], ids=["by a solver", "by completing squares"])
+def test_a_ball_narrows_an_indefinite_objective(far, exact_squares, monkeypatch):
+    n = 3
+    monkeypatch.setattr("packbound.qcqp.row_bounds._MAX_FAR_SQUARES", exact_squares)
     monkeypatch.setattr("packbound.qcqp.narrowing.wide.proof_by_convexity", lambda *_: None)
     Q = np.random.default_rng(n).integers(-5, 6, (n, n))
     problem = Problem.from_arrays(
@@ -97,6 +99,10 @@ def test_a_slack_that_nothing_narrows(far):
         b_ub=[1, 1],
     )
     assert_reaches(problem, -1)
+    if far == NO_BOUND[0]:
+        exported = packbound.to_picos(problem)
+        exported.solve(solver="cvxopt")
+        assert exported.value == pytest.approx(-1, abs=1e-5)
 
 
 def test_a_far_bound_that_is_meant_still_holds():
