@@ -14,7 +14,7 @@ _ADAPTERS = {
     "cvxopt": "cvxopt_adapter",
     "scs": "scs_adapter",
     "highs": "highs_adapter",
-    "ipm": "interior_point",
+    "ipm": "clarabel_adapter",
 }
 # Limits on the number of columns, from timings on lifted programs.
 _CVXOPT_FIRST_UP_TO = 120
@@ -87,8 +87,11 @@ def solve(program: ConicProgram, solver: str, settings: Settings) -> Solution:
         return Solution(Status.FAILED, solver)
     adapter = import_module(f"packbound.conic.{module}")
     call = partial(adapter.solve, program, settings, *([] if solver in _ADAPTERS else [solver]))
-    try:  # no solver looks at the clock while it factorises; SCS's adapter sees to that itself
-        return call() if program.is_small or solver == "scs" else in_background(call)
+    # No solver looks at the clock while it factorises; SCS's adapter sees to that itself. And
+    # Clarabel would drop a KeyboardInterrupt, so it never runs on the thread that gets them.
+    is_safe_here = solver == "scs" or (program.is_small and solver != "ipm")
+    try:
+        return call() if is_safe_here else in_background(call)
     except TimeoutError:
         return Solution(Status.FAILED, solver)
 

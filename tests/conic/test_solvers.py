@@ -76,7 +76,7 @@ def test_value_and_the_signs_and_scale_of_the_duals(name, solver):
 def test_infeasible_programs_yield_a_ray(solver):
     problem = program([0, 1, 1], [[1, 1, 1]], NONNEGATIVE)
     status = solvers.solve(problem, solver, Settings()).status
-    assert status is (Status.FAILED if solver == "ipm" else Status.INFEASIBLE)
+    assert status is Status.INFEASIBLE
     ray = elastic.ray(problem, solvers.solve(elastic.loosened(problem), solver, Settings()))
     total = problem.equations.T @ ray.equation_duals + problem.inequalities.T @ ray.inequality_duals
     assert total == pytest.approx([-1 / 3, 0, 0], abs=1e-6)
@@ -85,7 +85,7 @@ def test_infeasible_programs_yield_a_ray(solver):
 @pytest.mark.parametrize("solver", ALL)
 def test_unbounded_programs(solver):
     solution = solvers.solve(program([0, -1, 1], (), NONNEGATIVE), solver, Settings())
-    assert solution.status is (Status.FAILED if solver == "ipm" else Status.UNBOUNDED)
+    assert solution.status is Status.UNBOUNDED
     assert not solution.is_usable
 
 
@@ -149,7 +149,7 @@ def test_a_solver_that_is_stuck_is_left_behind_and_told_so(monkeypatch):
         released.wait(60)
         told.append(deadline.out_of_time())
 
-    monkeypatch.setattr("packbound.conic.interior_point.solve", stuck)
+    monkeypatch.setattr("packbound.conic.clarabel_adapter.solve", stuck)
     monkeypatch.setattr("packbound.runtime.native._SECONDS_TO_HAND_IN", -3600)
     with deadline.within(3600):
         assert solvers.solve(max_cut(25), "ipm", Settings()).status is Status.FAILED
