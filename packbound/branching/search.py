@@ -93,8 +93,7 @@ class Search:
                     report(tree, best)
             except KeyboardInterrupt:
                 self.interrupted = True
-                if tree is not None:  # without a root, there may be a compiler to wait for
-                    ask_for_time()
+                ask_for_time(to_compile=tree is not None)
             finally:
                 self.halt.set()
         if tree is None:

@@ -9,10 +9,11 @@ import _thread
 import os
 import signal
 import socket
+import sys
 import threading
 import time
+import traceback
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 
 INTERRUPTED = 130
@@ -29,7 +30,7 @@ class _State:
     last_act: Callable[[], object] = lambda: None
     received: bool = False
     exception_is_due: bool = False
-    was_asked_for_time: bool = False
+    is_worth_waiting: Callable[[], bool] = lambda: False
 
 
 _state = _State()
@@ -40,9 +41,10 @@ def if_cut_short(last_act: Callable[[], object]) -> None:
     _state.last_act = last_act
 
 
-def ask_for_time() -> None:
-    """The interrupted work has a result to hand in. Only a second signal will cut it short."""
-    _state.was_asked_for_time = _state.received
+def ask_for_time(*, to_compile: bool = True) -> None:
+    """The interrupted work has a result to hand in, so wait for it until a second signal comes."""
+    if _state.received:
+        _state.is_worth_waiting = lambda: to_compile or not _is_compiling()
 
 
 def received() -> bool:
@@ -86,11 +88,9 @@ def _watch(reader: socket.socket, writer: socket.socket, heeded: set[int]) -> No
     _state.received = True
     _start(_interrupt)
     time.sleep(_SECONDS_TO_RESPOND)
-    reader.setblocking(False)
-    with suppress(BlockingIOError):  # `timeout` and impatient fingers send each signal twice
-        reader.recv(4096)
-    reader.setblocking(True)
-    while _state.was_asked_for_time and reader.recv(1)[0] not in heeded:
+    reader.settimeout(0.05)
+    _signals_waiting(reader)  # `timeout` and impatient fingers send each signal twice
+    while _state.is_worth_waiting() and not heeded & _signals_waiting(reader):
         pass
     threading.Timer(_SECONDS_TO_SAVE, os._exit, [INTERRUPTED]).start()
     with saving:
@@ -98,6 +98,18 @@ def _watch(reader: socket.socket, writer: socket.socket, heeded: set[int]) -> No
             _state.last_act()
         finally:
             os._exit(INTERRUPTED)
+
+
+def _signals_waiting(reader: socket.socket) -> set[int]:
+    try:
+        return set(reader.recv(4096))
+    except TimeoutError:
+        return set()
+
+
+def _is_compiling() -> bool:
+    frames = (each for top in sys._current_frames().values() for each in traceback.walk_stack(top))
+    return any(frame.f_globals.get("__name__") == "numba.core.compiler" for frame, _ in frames)
 
 
 def _interrupt() -> None:

@@ -100,6 +100,7 @@ def test_an_interrupted_run_keeps_its_results_and_resumes(start, cli, expected, 
 STUCK = """
 import itertools, os, signal, sys, time
 from packbound.cli import batch, main
+from packbound.runtime import signals
 
 def perform(*arguments, real=batch.perform, count=itertools.count()):
     while next(count) >= 2:  # like a solver that never comes up for air
@@ -107,6 +108,7 @@ def perform(*arguments, real=batch.perform, count=itertools.count()):
             os.kill(os.getpid(), signal.{sent})
             time.sleep(200)
         except KeyboardInterrupt:
+            {then}
             time.sleep(200)
     return real(*arguments)
 
@@ -116,11 +118,17 @@ sys.exit(main.program())
 
 
 def test_a_job_that_ignores_signals_is_cut_short_and_the_others_are_saved(start):
-    processes = [
-        start(f"pack 2..9 --output {name}.json", script=STUCK.format(sent=name))
-        for name in ("SIGINT", "SIGTERM")
-    ]
-    for process, name in zip(processes, ("SIGINT", "SIGTERM"), strict=True):
+    asks = "signals.ask_for_time(to_compile=False)"
+    compiling = "exec('time.sleep(200)', {'time': time, '__name__': 'numba.core.compiler'})"
+    cases = {
+        "lost": {"sent": "SIGINT", "then": ""},
+        "compiling": {"sent": "SIGTERM", "then": f"{asks}; {compiling}"},
+    }
+    processes = {
+        name: start(f"pack 2..9 --output {name}.json", script=STUCK.format(**case))
+        for name, case in cases.items()
+    }
+    for name, process in processes.items():
         errors = process.communicate(timeout=100)[1]
         assert errors == "packbound: interrupted after 2 of 8 jobs; --resume carries on\n"
         assert process.returncode == 130
