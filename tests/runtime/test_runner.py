@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from packbound import deadline
 from packbound.cli.messages import collected_warnings
 from packbound.runtime.runner import Lost, run
-from packbound.threads import one_thread
+from packbound.threads import cores, one_thread
 
 
 @pytest.mark.parametrize("processes", [1, 2])
@@ -89,3 +89,8 @@ def test_overlapping_jobs_get_their_own_warnings_and_restore_the_filters():
     ours, _ = overlapping(collected_warnings, partial(warnings.warn, "ours"))
     assert ours == ["ours"]
     assert (warnings.filters, warnings.showwarning) == before
+
+
+def test_the_count_of_cores_keeps_to_a_quota(monkeypatch):
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # joblib treats it like a container's quota
+    assert cores() == 1
