@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from packbound.files import write_atomically
+from packbound.runtime.files import write_atomically
 
 ROOT = Path(__file__).resolve().parents[1]
-RESULTS = ROOT / "experiments" / "results"
+EXPERIMENTS = ROOT / "experiments"
 FIGURES = ROOT / "figures"
 
 
@@ -30,8 +30,14 @@ def read_csv(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
+def results_file(name: str) -> Path:
+    """Where the results called `folder/script` are kept."""
+    folder, script = name.split("/")
+    return EXPERIMENTS / folder / "results" / f"{script}.csv"
+
+
 def load_results(name: str) -> list[dict[str, str]]:
-    return read_csv(RESULTS / f"{name}.csv")
+    return read_csv(results_file(name))
 
 
 def save_results(name: str, records: Sequence[dict[str, Any]]) -> None:
@@ -39,7 +45,8 @@ def save_results(name: str, records: Sequence[dict[str, Any]]) -> None:
     writer = csv.DictWriter(text, list(records[0]), lineterminator="\n")
     writer.writeheader()
     writer.writerows(records)
-    write_atomically(RESULTS / f"{name}.csv", text.getvalue())
+    results_file(name).parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(results_file(name), text.getvalue())
 
 
 def markdown_table(heading: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

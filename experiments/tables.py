@@ -1,4 +1,4 @@
-"""Rewrite every generated table in paper.md and docs/ from the results in experiments/results/.
+"""Rewrite every generated table in paper.md and docs/ from the stored results.
 
 With --rerun, first run the experiments that make those results, which takes a few hours.
 """
@@ -15,7 +15,7 @@ from types import ModuleType
 
 import experiments
 from experiments.common import ROOT
-from packbound.files import write_atomically
+from packbound.runtime.files import write_atomically
 
 _TABLE = re.compile(r"(<!-- table: (\S+) -->\n).*?(<!-- end table -->)", re.DOTALL)
 
@@ -25,8 +25,8 @@ def pages() -> list[Path]:
 
 
 def scripts() -> list[ModuleType]:
-    names = (each.name for each in pkgutil.iter_modules(experiments.__path__))
-    modules = (import_module(f"experiments.{name}") for name in names if name != "tables")
+    names = (each.name for each in pkgutil.walk_packages(experiments.__path__, "experiments."))
+    modules = (import_module(name) for name in names if name != "experiments.tables")
     return [module for module in modules if hasattr(module, "TABLES")]
 
 

@@ -13,15 +13,15 @@ if TYPE_CHECKING:
     from packbound.api.coordinates import check_packing
     from packbound.api.packing import packing_to_picos, sweep
     from packbound.api.problems import bound, solve, to_picos, underestimate
+    from packbound.bounding.result import BoundResult
     from packbound.boxqp.generate import random_box_qp
     from packbound.branching.result import SolveResult
     from packbound.errors import InputError, SolverError
     from packbound.formats.read import read_problem
     from packbound.packing.packings import Packing, pack
-    from packbound.packing.proof.prove import ProofResult, prove
+    from packbound.packing.relaxations.for_all_n.prove import ProofResult, prove
     from packbound.packing.sweep import SweepResult
     from packbound.qcqp.problem import Problem
-    from packbound.qcqp.result import BoundResult
 
 __all__ = [
     "BoundResult",
@@ -59,10 +59,10 @@ _NAMES_IN = {
     "errors": ("InputError", "SolverError"),
     "formats.read": ("read_problem",),
     "packing.packings": ("Packing", "pack"),
-    "packing.proof.prove": ("ProofResult", "prove"),
+    "packing.relaxations.for_all_n.prove": ("ProofResult", "prove"),
     "packing.sweep": ("SweepResult",),
     "qcqp.problem": ("Problem",),
-    "qcqp.result": ("BoundResult",),
+    "bounding.result": ("BoundResult",),
 }
 
 if not TYPE_CHECKING:  # so that type checkers still catch a misspelt name

@@ -7,8 +7,3 @@ class InputError(ValueError):
 
 class SolverError(RuntimeError):
     """No solver gave a usable answer."""
-
-
-def require_progress(progress: object) -> None:
-    if progress is not None and not callable(progress):
-        raise InputError(f"progress must be a function, not {progress!r}")

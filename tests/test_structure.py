@@ -1,47 +1,91 @@
-"""Imports go one way, as docs/architecture.md lays out."""
+"""The folders and their imports are as docs/architecture.md lays them out."""
 
 import ast
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
 
-import packbound
+ROOT = Path(__file__).parents[1]
+PACKAGE = ROOT / "packbound"
+MOST_LOOSE_FILES = 13
 
-ROOT = Path(packbound.__file__).parent
-CORE = {"checker", "conic", "qcqp"}
-MAY_IMPORT = {
-    "runtime": set(),
-    "checker": set(),
-    "conic": set(),
-    "plots": set(),
-    "qcqp": CORE,
-    "branching": CORE,
-    "boxqp": CORE | {"branching"},
-    "packing": CORE,
-    "formats": {"checker", "qcqp"},
-    "api": CORE | {"branching", "boxqp", "packing", "formats"},
-    "cli": CORE | {"branching", "boxqp", "packing", "formats", "plots", "api"},
+# Inside each folder named here, a part may import only the parts before it.
+ORDER = {
+    "packbound": "errors checker common runtime conic qcqp branching boxqp bounding packing "
+    "formats plots api cli __main__",
+    "packbound.qcqp": "arrays problem points presolve lifted product_sets narrowing hulls "
+    "underestimators",
 }
+# These may import less than their place in the order allows.
+ONLY = {
+    "packbound.checker": ["checker"],
+    "packbound.formats": ["errors", "checker", "common", "runtime", "qcqp.problem", "formats"],
+    "packbound.plots": ["errors", "common", "runtime", "plots"],
+}
+LIBRARIES_OF_A_CHECKER = {"two_point": {"numpy"}}
+
+
+def name_of(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+MODULES = {name_of(path): path for path in PACKAGE.rglob("*.py")}
 
 
 def imports(path):
+    """Every module that the file imports, also inside its functions."""
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.Import):
-            yield from (alias.name.split(".") for alias in node.names)
+            yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+            for alias in node.names:
+                inner = f"{node.module}.{alias.name}"
+                yield inner if inner in MODULES else node.module
 
 
-@pytest.mark.parametrize("package", [path.parent.name for path in ROOT.glob("*/__init__.py")])
-def test_imports_go_one_way(package):
-    for path in (ROOT / package).rglob("*.py"):
-        used = {name[1] for name in imports(path) if name[0] == "packbound"}
-        assert used & set(MAY_IMPORT) <= MAY_IMPORT[package] | {package, "runtime"}, path
+IMPORTS = {name: set(imports(path)) for name, path in MODULES.items()}
+# The top of the package only names the public API, and loads each name on demand.
+ARROWS = {name: used & MODULES.keys() - {"packbound"} for name, used in IMPORTS.items()}
 
 
-def test_the_checker_stands_alone():
-    for path in (ROOT / "checker").glob("*.py"):
-        allowed = {*sys.stdlib_module_names, *["numpy"] * path.name.startswith("two_point")}
-        for name in imports(path):
-            assert name[0] in allowed or name[:2] == ["packbound", "checker"], path
+def is_in(name, folder):
+    return f"{name}.".startswith(f"{folder}.")
+
+
+@pytest.mark.parametrize("folder", ORDER)
+def test_no_import_points_upward(folder):
+    order = ORDER[folder].split()
+
+    def place(name):
+        return order.index(name.removeprefix(f"{folder}.").split(".")[0])
+
+    inside = {name for name in MODULES if name.startswith(f"{folder}.")}
+    assert [(a, b) for a in inside for b in ARROWS[a] & inside if place(b) > place(a)] == []
+
+
+def test_imports_have_no_cycle():
+    assert len(list(TopologicalSorter(ARROWS).static_order())) == len(MODULES)
+
+
+@pytest.mark.parametrize("folder", ONLY)
+def test_some_folders_know_little_of_the_rest(folder):
+    for name in filter(lambda name: is_in(name, folder), MODULES):
+        for used in ARROWS[name]:
+            assert any(is_in(used, f"packbound.{each}") for each in ONLY[folder]), (name, used)
+
+
+def test_the_checker_needs_no_library_that_it_does_not_declare():
+    for name in filter(lambda name: name.startswith("packbound.checker."), MODULES):
+        libraries = {used.split(".")[0] for used in IMPORTS[name]} - {"packbound"}
+        allowed = LIBRARIES_OF_A_CHECKER.get(name.split(".")[2], set())
+        assert libraries - sys.stdlib_module_names <= allowed, name
+
+
+@pytest.mark.parametrize("top", ["packbound", "experiments"])
+def test_each_folder_is_small_and_says_what_it_does(top):
+    for folder in {path.parent for path in (ROOT / top).rglob("*.py")}:
+        loose = [path for path in folder.glob("*.py") if path.name != "__init__.py"]
+        assert len(loose) <= MOST_LOOSE_FILES, folder
+        assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text("utf-8"))), folder

@@ -1,1 +1,4 @@
-"""The public functions: they take paths and plain names, and call the packages below."""
+"""The public functions, which take paths and plain names.
+
+It may import every folder but `plots` and `cli`.
+"""

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from packbound.api.sources import ProblemSource, as_problem
 from packbound.checker import check
 from packbound.checker.fields import Certificate, InvalidCertificate
+from packbound.common.results import Result
 from packbound.errors import InputError
-from packbound.files import write_atomically
 from packbound.formats.certificate import read_certificate
-from packbound.results import Result
+from packbound.runtime.files import write_atomically
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from packbound.checker.packing import MAX_POINTS
+from packbound.common.arguments import read_sizes
+from packbound.common.names import DEFAULT_SWEEP, packing_relaxation, parts_of
+from packbound.common.results import Results
 from packbound.errors import InputError
-from packbound.names import DEFAULT_SWEEP, packing_relaxation, parts_of
-from packbound.packing.full import full_model, packing_box
+from packbound.packing.relaxations.full import full_model, packing_box
 from packbound.packing.sweep import SweepResult, plan_sweep, run_case
-from packbound.results import Results
-from packbound.sizes import read_sizes
 
 if TYPE_CHECKING:
     import picos
@@ -44,7 +44,7 @@ def sweep(
 
 def packing_to_picos(n: int, relaxation: str = "sdp+rlt") -> "picos.Problem":
     """The full relaxation as a PICOS problem in the variables x, X, y, Y and theta."""
-    from packbound.qcqp.export import as_picos, with_all_triangles
+    from packbound.qcqp.lifted.export import as_picos, with_all_triangles
 
     (n,), relaxation = read_sizes([n], most=MAX_POINTS), packing_relaxation(relaxation)
     if relaxation in ("oler", "two-point"):

@@ -5,20 +5,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from packbound import deadline
 from packbound.api.sources import ProblemSource, as_problem
-from packbound.errors import InputError, require_progress
-from packbound.names import DEFAULT_BOUND, parts_of, qcqp_relaxation, require_options_used
+from packbound.common.arguments import require_progress, require_seconds
+from packbound.common.names import DEFAULT_BOUND, parts_of, qcqp_relaxation, require_options_used
+from packbound.errors import InputError
 from packbound.qcqp.problem import Problem
-from packbound.qcqp.result import BoundResult
-from packbound.threads import one_thread
+from packbound.runtime import deadline
+from packbound.runtime.threads import one_thread
 
 if TYPE_CHECKING:
     import picos
 
+    from packbound.bounding.result import BoundResult
     from packbound.branching.result import Progress, SolveResult
-
-_ADMM_RELAXATIONS = ("sdp", "sdp+rlt", "sdp+rlt+tri")
 
 
 def bound(
@@ -32,7 +31,7 @@ def bound(
     tighten: bool = False,
     time_limit: float | None = None,
     file_format: str | None = None,
-) -> BoundResult:
+) -> "BoundResult":
     """A proved bound on a QCQP from one relaxation, with the best feasible point found.
 
     `alpha` (for alphabb) is None for the default, "best", a number or a vector.
@@ -41,25 +40,15 @@ def bound(
     After `time_limit` seconds, the result holds the best bound proved so far.
     `sense` and `file_format` are as in `read_problem`.
     """
+    from packbound.bounding.catalogue import bound_by_name
+
     problem, relaxation = as_problem(problem, sense, file_format), qcqp_relaxation(relaxation)
     require_options_used([relaxation], alpha=alpha, directions=directions)
-    deadline.require_seconds(time_limit)
-    solver = str(solver).lower()
+    require_seconds(time_limit)
     _warn_of_relaxed_integers(problem)
-    suits_admm = problem.is_box_qp and relaxation in _ADMM_RELAXATIONS
-    if suits_admm and solver in ("auto", "admm"):
-        from packbound.boxqp.root import bound_box_qp
-
-        with one_thread(), deadline.within(time_limit):
-            result = bound_box_qp(problem, relaxation)
-    else:
-        from packbound.qcqp.catalogue import bound_by_name
-
-        with one_thread(), deadline.within(time_limit):
-            result = bound_by_name(
-                problem, relaxation, solver, alpha=alpha, directions=directions, tighten=tighten
-            )
-    return replace(result, names=_names(problem))
+    options = {"alpha": alpha, "directions": directions, "tighten": tighten}
+    with one_thread(), deadline.within(time_limit):
+        return bound_by_name(problem, relaxation, str(solver).lower(), **options)
 
 
 def solve(
@@ -87,7 +76,7 @@ def solve(
         result = branch_and_bound(
             problem, gap=gap, time_limit=time_limit, threads=threads, progress=progress
         )
-    return replace(result, names=_names(problem))
+    return replace(result, names=problem.all_names)
 
 
 def underestimate(
@@ -100,21 +89,21 @@ def underestimate(
     directions: Any = None,
 ) -> float:
     """The `alphabb`, `dc` or `envelope` estimator of the objective, or of a row, at x."""
-    from packbound.qcqp import catalogue
+    from packbound.qcqp.underestimators import evaluate
 
     problem, relaxation = as_problem(problem), qcqp_relaxation(relaxation)
     require_options_used([relaxation], alpha=alpha, directions=directions)
-    return catalogue.underestimate(
+    return evaluate.underestimate(
         problem, x, relaxation, row=row, alpha=alpha, directions=directions
     )
 
 
 def to_picos(problem: ProblemSource, relaxation: str = DEFAULT_BOUND) -> "picos.Problem":
     """A relaxation made of sdp, rlt and tri, as a PICOS problem in the variables x and X."""
-    from packbound.qcqp.export import as_picos, with_all_triangles
-    from packbound.qcqp.model import build_model
+    from packbound.qcqp.lifted.export import as_picos, with_all_triangles
+    from packbound.qcqp.lifted.model import build_model
     from packbound.qcqp.narrowing.wide import narrowed_by_rows, with_needed_bounds
-    from packbound.qcqp.presolve import presolve
+    from packbound.qcqp.presolve.presolved import presolve
 
     problem, parts = as_problem(problem), parts_of(qcqp_relaxation(relaxation))
     if not parts & {"sdp", "rlt"}:
@@ -125,10 +114,6 @@ def to_picos(problem: ProblemSource, relaxation: str = DEFAULT_BOUND) -> "picos.
     model = with_all_triangles(model) if "tri" in parts else model
     groups = [("x", "X", range(1, problem.size + 1))]
     return as_picos(model, presolved.facts.box, groups, problem.sense)
-
-
-def _names(problem: Problem) -> tuple[str, ...]:
-    return tuple(map(problem.name_of, range(1, problem.size + 1)))
 
 
 def _warn_of_relaxed_integers(problem: Problem) -> None:

@@ -1,1 +1,4 @@
-"""Quadratic programs on a box: the tuned solver, and branch and bound."""
+"""Quadratic programs on a box: the tuned ADMM, as a relaxation and as a node of the tree.
+
+It may import `branching`, `qcqp` and what lies below them.
+"""

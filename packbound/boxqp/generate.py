@@ -2,8 +2,9 @@
 
 import random
 from fractions import Fraction
-from numbers import Integral, Real
+from numbers import Real
 
+from packbound.common.arguments import whole
 from packbound.errors import InputError
 from packbound.qcqp.problem import Polynomial, Problem
 
@@ -34,13 +35,10 @@ def random_box_qp_text(n: int, density: float = 0.5, seed: int = 0) -> str:
 
 
 def _draw(n: int, density: float, seed: int) -> tuple[list[int], list[list[int]]]:
-    if not (isinstance(n, Integral) and 1 <= n <= MAX_SIZE):
-        raise InputError(f"n must be a whole number from 1 to {MAX_SIZE}, not {n!r}")
+    n, seed = whole("n", n, 1, MAX_SIZE), whole("the seed", seed, 0)
     if not (isinstance(density, Real) and 0 <= density <= 1):
         raise InputError(f"the density must be a number from 0 to 1, not {density!r}")
-    if not (isinstance(seed, Integral) and seed >= 0):
-        raise InputError(f"the seed must be a whole number of at least 0, not {seed!r}")
-    uniform = random.Random(int(seed)).random  # the one stream that Python promises to keep
+    uniform = random.Random(seed).random  # the one stream that Python promises to keep
 
     def entry() -> int:
         return int(uniform() * (2 * _LARGEST_ENTRY + 1)) - _LARGEST_ENTRY

@@ -9,8 +9,8 @@ import numpy as np
 from packbound.boxqp.admm import Round, padded, shortfall
 from packbound.boxqp.scaled import Scaled
 from packbound.boxqp.triangles import unpack
+from packbound.checker.boxqp_tree.leaves import leaf_bound
 from packbound.checker.fields import InvalidCertificate
-from packbound.checker.tree_leaves import leaf_bound
 from packbound.errors import SolverError
 
 Leaf = dict[str, Any]

@@ -6,9 +6,9 @@ from packbound.boxqp.admm import Round
 from packbound.boxqp.scaled import Point, Scaled
 from packbound.boxqp.simd import Floats
 from packbound.branching.search import better
+from packbound.checker.boxqp_tree.boxes import Box
 from packbound.checker.fields import InvalidCertificate
-from packbound.checker.tree_boxes import Box
-from packbound.compiled import vectorised
+from packbound.runtime.compiled import vectorised
 
 _ROUNDINGS = 10
 _MAX_SWEEPS = 200

@@ -13,7 +13,7 @@ from packbound.boxqp.scaled import Point, Scaled
 from packbound.boxqp.simd import Floats
 from packbound.boxqp.triangles import substitute, without_variable
 from packbound.branching.search import Search, better
-from packbound.checker.tree_boxes import Box, Objective
+from packbound.checker.boxqp_tree.boxes import Box, Objective
 
 Branch = tuple[str, int]  # a rule of the checker, and a variable
 

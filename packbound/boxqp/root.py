@@ -3,27 +3,22 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
 
 import numpy as np
 
-from packbound import deadline
 from packbound.boxqp.admm import Cuts, Round, rounds
 from packbound.boxqp.local import improved, is_time_to_search, polished
 from packbound.boxqp.root_proof import proof_of
 from packbound.boxqp.scaled import Point, Scaled, whole_problem
 from packbound.boxqp.triangles import unpack
+from packbound.common.names import parts_of
 from packbound.errors import InputError
-from packbound.interrupts import interruptible
-from packbound.names import parts_of
-from packbound.qcqp.bound import bound_with, relax_by_lifting
+from packbound.qcqp.lifted.relax import Relaxed, relax_by_lifting
 from packbound.qcqp.points.search import FeasiblePoint
-from packbound.qcqp.presolve import Presolved
-from packbound.qcqp.problem import Problem
-from packbound.qcqp.relaxed import Relaxed
-from packbound.qcqp.result import BoundResult
-
-RELAXATIONS = tuple(cuts.value for cuts in Cuts)
+from packbound.qcqp.presolve.presolved import Presolved
+from packbound.qcqp.presolve.proofs import strongest
+from packbound.runtime import deadline
+from packbound.runtime.interrupts import interruptible
 
 # The bound and the estimate must agree to this relative accuracy. First-order methods have a long
 # tail, so past _PATIENT_ROUNDS the demand eases, to 1e-4 in the last round.
@@ -35,7 +30,7 @@ _INFEASIBILITY_PER_AGREEMENT = 30
 
 @dataclass(frozen=True)
 class _Run:
-    strongest: Round
+    tightest: Round
     value: float
     tolerance: float
     best: Point
@@ -43,30 +38,22 @@ class _Run:
     converged: bool
 
 
-def bound_box_qp(problem: Problem, relaxation: str) -> BoundResult:
-    """Bound a box QP by `sdp`, `sdp+rlt` or `sdp+rlt+tri`."""
-    if not problem.is_box_qp or relaxation not in RELAXATIONS:
-        raise InputError("admm solves only box QPs, under sdp, sdp+rlt and sdp+rlt+tri")
-    return bound_with(problem, relaxation, "auto", partial(_relax, relaxation))
-
-
 @interruptible()
-def _relax(relaxation: str, presolved: Presolved, fallback: str) -> Relaxed:
+def relax_box_qp(relaxation: str, presolved: Presolved) -> Relaxed:
     """Where the ADMM stalls, or the problem is beyond its limits, the general solvers take over."""
     box = presolved.facts.box
     try:
         whole = whole_problem(replace(presolved.problem, lower=box.lower, upper=box.upper))
     except InputError:
-        return relax_by_lifting(presolved, parts_of(relaxation), fallback)
+        return relax_by_lifting(presolved, parts_of(relaxation), "auto")
     relaxed, converged = relax_by_rounds(presolved, whole, rounds(whole.C, Cuts(relaxation)))
     if converged or deadline.out_of_time():
         return relaxed
     try:
-        other = relax_by_lifting(presolved, parts_of(relaxation), fallback)
+        other = relax_by_lifting(presolved, parts_of(relaxation), "auto")
     except InputError:  # too large for them
         return relaxed
-    assert relaxed.proved is not None
-    return other if other.proved is not None and other.proved[0] > relaxed.proved[0] else relaxed
+    return relaxed if strongest(relaxed.proved, other.proved) is relaxed.proved else other
 
 
 def relax_by_rounds(
@@ -74,30 +61,30 @@ def relax_by_rounds(
 ) -> tuple[Relaxed, bool]:
     """Follow a solver's rounds until they converge or stall, and prove the bound. Says which."""
     run = _run(whole, states)
-    rlt_cuts = int((unpack(run.strongest.codes)[0] == 0).sum())
+    rlt_cuts = int((unpack(run.tightest.codes)[0] == 0).sum())
     relaxed = Relaxed(
         presolved,
         "admm",
         value=float(-whole.unscaled(run.value)),
-        proved=presolved.prove(proof_of(whole, run.strongest, run.tolerance / 10)),
+        proved=presolved.prove(proof_of(whole, run.tightest, run.tolerance / 10)),
         point=FeasiblePoint(tuple(run.best.x), -presolved.facts.sign * run.best.value),
         rlt_cuts=rlt_cuts,
-        tri_cuts=len(run.strongest.codes) - rlt_cuts,
+        tri_cuts=len(run.tightest.codes) - rlt_cuts,
         rounds=run.rounds,
     )
     return relaxed, run.converged
 
 
 def _run(whole: Scaled, states: Iterable[Round]) -> _Run:
-    best, strongest = whole.point(np.zeros(len(whole.C))), None
+    best, tightest = whole.point(np.zeros(len(whole.C))), None
     zero = whole.scaled(Fraction(0))
     for state in states:
-        if strongest is None or state.bound < strongest.bound:
-            strongest = state
+        if tightest is None or state.bound < tightest.bound:
+            tightest = state
         if is_time_to_search(state.number):
             best = improved(best, whole, state)
             attained = whole.scaled(best.value)
-        bound = strongest.bound
+        bound = tightest.bound
         accuracy = _AGREEMENT * max(1.0, state.number / _PATIENT_ROUNDS) ** 2
         # Neither a large constant in the objective nor a value next to zero sets the scale.
         tolerance = accuracy * max(min(abs(bound - zero), abs(bound)), 1e-3)
@@ -108,6 +95,6 @@ def _run(whole: Scaled, states: Iterable[Round]) -> _Run:
         )
         if converged or state.number >= _MAX_ROUNDS or deadline.out_of_time():
             break
-    assert strongest is not None
+    assert tightest is not None
     value = attained if is_exact else max(attained, min(state.value, bound))
-    return _Run(strongest, value, tolerance, polished(best, whole), state.number, converged)
+    return _Run(tightest, value, tolerance, polished(best, whole), state.number, converged)

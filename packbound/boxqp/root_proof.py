@@ -10,7 +10,7 @@ from packbound.boxqp.admm import Round, minus_slack, padded
 from packbound.boxqp.scaled import Scaled
 from packbound.boxqp.simd import Floats
 from packbound.boxqp.triangles import unpack
-from packbound.qcqp.certify import Proof, encode_proof
+from packbound.qcqp.presolve.proofs import Proof, encode_proof
 
 _FINEST_UNIT = 2.0**-48
 

@@ -8,8 +8,8 @@ from itertools import chain
 import numpy as np
 
 from packbound.boxqp.simd import Floats
+from packbound.checker.boxqp_tree.boxes import MAX_VARIABLES, Box, Objective, Restriction
 from packbound.checker.fields import InvalidCertificate
-from packbound.checker.tree_boxes import MAX_VARIABLES, Box, Objective, Restriction
 from packbound.errors import InputError
 from packbound.qcqp.problem import Problem
 

@@ -14,7 +14,7 @@ from numba import extending, types
 from numba.extending import models, overload, register_model
 from numpy.typing import NDArray
 
-from packbound.compiled import vectorised
+from packbound.runtime.compiled import vectorised
 
 Floats = NDArray[np.float64]
 

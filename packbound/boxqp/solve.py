@@ -12,8 +12,8 @@ from packbound.branching.result import SolveResult
 from packbound.branching.search import Search, claim
 from packbound.checker.fields import header
 from packbound.errors import InputError
-from packbound.interrupts import interruptible
 from packbound.qcqp.problem import Problem
+from packbound.runtime.interrupts import interruptible
 
 
 @interruptible()

@@ -21,7 +21,7 @@ from packbound.boxqp.simd import (
     store,
     total,
 )
-from packbound.compiled import vectorised
+from packbound.runtime.compiled import vectorised
 
 # These are relative to the norm of the matrix.
 _NEGLIGIBLE = 1e-11

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packbound.boxqp.simd import LANES, Floats, if_less, load, padded_zeros, spread, store, total
-from packbound.compiled import vectorised
+from packbound.runtime.compiled import vectorised
 
 Codes = NDArray[np.int64]
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from packbound.checker.fields import Certificate
-from packbound.results import Result
+from packbound.common.results import Result
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,11 @@ from typing import Any
 
 from packbound.branching.result import Progress
 from packbound.branching.tree import Node, Tree
+from packbound.common.rounding import decimal_up, float_up
 from packbound.errors import InputError
 from packbound.qcqp.problem import relative_gap
-from packbound.rounding import decimal_up, float_up
 from packbound.runtime.signals import ask_for_time
-from packbound.threads import cores
+from packbound.runtime.threads import cores
 
 SMALLEST_GAP = 1e-9
 

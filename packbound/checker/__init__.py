@@ -13,9 +13,9 @@ from packbound.checker.problem import ExactProblem
 # Each module has check(certificate) -> statement. They load on demand, as one needs NumPy.
 _MODULE_OF_KIND = {
     "packing": "packing",
-    "qcqp": "qcqp",
-    "boxqp-tree": "tree",
-    "two-point": "two_point",
+    "qcqp": "qcqp.certificate",
+    "boxqp-tree": "boxqp_tree.certificate",
+    "two-point": "two_point.certificate",
 }
 _KINDS_WITH_A_PROBLEM = ("qcqp", "boxqp-tree")
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from packbound import __version__
+from packbound.common.names import DEFAULT_BOUND, DEFAULT_SWEEP
 from packbound.errors import InputError
-from packbound.names import DEFAULT_BOUND, DEFAULT_SWEEP
 
 MAX_JOBS = 256
 

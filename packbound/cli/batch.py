@@ -12,10 +12,10 @@ from packbound.cli.jobs import Finished, Job, perform
 from packbound.cli.messages import BAD_INPUT, CHECK_FAILED, DONE, complain
 from packbound.cli.output import Tabulate, emit, require_distinct, require_output
 from packbound.cli.progress import ProgressBar
+from packbound.common.results import Record
 from packbound.errors import InputError
-from packbound.files import is_stream, require_folder, require_replaceable, write_atomically
-from packbound.results import Record
 from packbound.runtime import runner, signals
+from packbound.runtime.files import is_stream, require_folder, require_replaceable, write_atomically
 from packbound.runtime.journal import Entry, Journal, digest, key_of
 
 

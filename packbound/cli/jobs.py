@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from packbound.cli.messages import Failure, collected_warnings, explain
-from packbound.results import Record, Result
+from packbound.common.results import Record, Result
 
 Report = Callable[[str], None]  # shows how a job stands
 

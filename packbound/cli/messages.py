@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from packbound.errors import InputError, SolverError
 from packbound.runtime import signals
-from packbound.threads import Shared
+from packbound.runtime.threads import Shared
 
 DONE, CHECK_FAILED, BAD_INPUT = 0, 1, 2
 

@@ -12,9 +12,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from packbound.common.results import Record
 from packbound.errors import InputError
-from packbound.files import require_writable, write_atomically
-from packbound.results import Record
+from packbound.runtime.files import require_writable, write_atomically
 
 Tabulate = Callable[[list[Record], int], str]  # takes the records and the width to fit
 

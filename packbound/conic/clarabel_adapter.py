@@ -7,9 +7,9 @@ import clarabel
 import numpy as np
 from scipy import linalg, sparse  # noqa: F401  (Clarabel loads its BLAS, and panics if it cannot)
 
-from packbound import deadline
 from packbound.conic.packed import PackedProgram
 from packbound.conic.program import ConicProgram, Settings, Solution, Status
+from packbound.runtime import deadline
 
 # At any other end it still has an iterate, and any multipliers prove some bound.
 _STATUS = {

@@ -12,8 +12,8 @@ from cvxopt import misc
 from numpy.typing import NDArray
 from scipy import linalg, sparse
 
-from packbound import deadline
 from packbound.conic.program import ConicProgram, Settings, Solution, Status
+from packbound.runtime import deadline
 
 _STATUS = {
     "optimal": Status.SOLVED,

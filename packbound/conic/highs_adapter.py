@@ -6,8 +6,8 @@ At a time limit SciPy returns no iterate, so the solve fails.
 import numpy as np
 from scipy.optimize import linprog
 
-from packbound import deadline
 from packbound.conic.program import ConicProgram, Settings, Solution, Status
+from packbound.runtime import deadline
 
 _STATUS = {0: Status.SOLVED, 2: Status.INFEASIBLE, 3: Status.UNBOUNDED}
 _TIGHTEST_TOLERANCE = 1e-10  # HiGHS rejects less

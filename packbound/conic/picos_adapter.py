@@ -10,9 +10,9 @@ import picos
 from numpy.typing import NDArray
 from scipy import sparse
 
-from packbound import deadline
 from packbound.conic.program import ConicProgram, Settings, Solution, Status
 from packbound.errors import InputError
+from packbound.runtime import deadline
 
 _STATUS_OF_PROBLEM = {"infeasible": Status.INFEASIBLE, "unbounded": Status.UNBOUNDED}
 _ONE_AT_A_TIME = threading.Lock()  # PICOS silences some solvers by swapping sys.stdout

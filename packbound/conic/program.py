@@ -1,14 +1,17 @@
 """A sparse conic program and its solution, in floating point."""
 
 import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
+from typing import SupportsFloat, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
 Array = NDArray[np.float64]
+K = TypeVar("K")
 
 
 @dataclass(frozen=True)
@@ -86,3 +89,13 @@ class Settings:
     start: Solution | None = None
     # For first-order solvers. A limit in seconds would make results depend on the machine's load.
     iterations: int = 20_000
+
+
+def sparse_rows(
+    rows: Sequence[Mapping[K, SupportsFloat]], column_of: Callable[[K], int], width: int
+) -> sparse.csr_array:
+    """A matrix from one mapping for each row, whose keys stand for columns."""
+    values = np.array([float(c) for row in rows for c in row.values()])
+    columns = np.array([column_of(key) for row in rows for key in row], dtype=np.intp)
+    starts = np.cumsum([0, *map(len, rows)])
+    return sparse.csr_array((values, columns, starts), shape=(len(rows), width))

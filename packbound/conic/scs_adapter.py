@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 import scs
 
-from packbound import deadline
 from packbound.conic.packed import PackedProgram
 from packbound.conic.program import Array, ConicProgram, Settings, Solution, Status
+from packbound.runtime import deadline
 from packbound.runtime.native import in_background
-from packbound.threads import in_main_thread
+from packbound.runtime.threads import in_main_thread
 
 _STATUS = {
     1: Status.SOLVED,

@@ -5,9 +5,9 @@ from importlib import import_module
 
 import numpy as np
 
-from packbound import deadline
 from packbound.conic.program import ConicProgram, Settings, Solution, Status
 from packbound.errors import InputError
+from packbound.runtime import deadline
 from packbound.runtime.native import in_background
 
 _ADAPTERS = {

@@ -1,1 +1,4 @@
-"""One reader a file format."""
+"""Reading problems, coordinates and certificates. A new format gets a reader here.
+
+It may import `qcqp.problem`, `checker` and the helpers, and never a solver.
+"""

@@ -3,10 +3,10 @@
 import re
 from fractions import Fraction
 
+from packbound.common.limits import MAX_BOX_VARIABLES, check_limit
 from packbound.errors import InputError
 from packbound.formats.lines import LineError, Lines, located
 from packbound.formats.numbers import parse_decimal, parse_whole
-from packbound.limits import MAX_BOX_VARIABLES, check_limit
 from packbound.qcqp.problem import Polynomial, Problem
 
 _COMMENT_MARKS = "#%!"

@@ -4,16 +4,16 @@ import warnings
 from decimal import Context
 from fractions import Fraction
 
-from packbound.errors import InputError
-from packbound.formats.lines import LineError
-from packbound.formats.numbers import Extended, quoted
-from packbound.limits import (
+from packbound.common.limits import (
     MAX_COEFFICIENTS,
     MAX_NAME_LENGTH,
     MAX_ROWS,
     MAX_VARIABLES,
     check_limit,
 )
+from packbound.errors import InputError
+from packbound.formats.lines import LineError
+from packbound.formats.numbers import Extended, quoted
 from packbound.qcqp.problem import Limit, Polynomial, Problem, Row
 
 ZERO, ONE = Fraction(0), Fraction(1)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Generic, NamedTuple, TypeVar
 
 from packbound.checker.wording import counted
+from packbound.common.limits import MAX_COEFFICIENTS, MAX_ROWS, MAX_VARIABLES, check_limit
 from packbound.errors import InputError
 from packbound.formats.draft import SENSES, Draft, lower_limit, upper_limit
 from packbound.formats.lines import LineError, Lines, located
@@ -20,7 +21,6 @@ from packbound.formats.numbers import (
     parse_whole,
     quoted,
 )
-from packbound.limits import MAX_COEFFICIENTS, MAX_ROWS, MAX_VARIABLES, check_limit
 from packbound.qcqp.problem import Limit, Polynomial, Problem
 
 T = TypeVar("T")

@@ -3,6 +3,7 @@
 import os
 from dataclasses import replace
 
+from packbound.common.limits import MAX_LINES, check_limit
 from packbound.errors import InputError
 from packbound.formats.boxqp import parse_boxqp
 from packbound.formats.lines import LineError
@@ -10,7 +11,6 @@ from packbound.formats.lp.readings import parse_lp
 from packbound.formats.mps.readings import parse_mps
 from packbound.formats.qplib import parse_qplib
 from packbound.formats.text import FilePath, read_text
-from packbound.limits import MAX_LINES, check_limit
 from packbound.qcqp.problem import Problem
 
 _PARSERS = {"lp": parse_lp, "mps": parse_mps, "qplib": parse_qplib, "boxqp": parse_boxqp}

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from packbound.rounding import sqrt_down
+from packbound.common.rounding import sqrt_down
 
 Point = tuple[Fraction, Fraction]
 PrintedPoints = tuple[tuple[str, str], ...]

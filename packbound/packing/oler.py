@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from packbound.rounding import sqrt_down, sqrt_up
+from packbound.common.rounding import sqrt_down, sqrt_up
 
 
 def oler_distance(n: int) -> Fraction:

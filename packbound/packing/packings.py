@@ -1,14 +1,14 @@
 """Packings with a proved distance, which are the lower bounds: stored, searched for, or read."""
 
-import math
-import numbers
 import time
 import warnings
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field
 
-from packbound.errors import InputError, require_progress
+from packbound.common.arguments import require_progress, require_seconds, whole
+from packbound.common.results import Result
+from packbound.common.rounding import float_down
 from packbound.packing.exact_distance import (
     PrintedPoints,
     best_printing,
@@ -16,8 +16,6 @@ from packbound.packing.exact_distance import (
     radius_of,
 )
 from packbound.packing.stored import stored_points
-from packbound.results import Result
-from packbound.rounding import float_down
 
 MAX_SEARCH_SIZE = 1000
 MAX_THREADS = 256
@@ -56,12 +54,11 @@ def pack(
     result. With one, it runs for that many seconds, not counting compilation. `threads` is
     every core by default. `progress(share done, best distance so far)` is called now and then.
     """
-    n = _whole("n", n, 2, MAX_SEARCH_SIZE)
-    seed = _whole("the seed", seed, 0, 2**64 - 1)
+    n = whole("n", n, 2, MAX_SEARCH_SIZE)
+    seed = whole("the seed", seed, 0, 2**64 - 1)
     if threads is not None:
-        threads = _whole("the number of threads", threads, 1, MAX_THREADS)
-    if time_limit is not None and not _is_duration(time_limit):
-        raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
+        threads = whole("the number of threads", threads, 1, MAX_THREADS)
+    require_seconds(time_limit)
     require_progress(progress)
     if not search and (points := stored_points(n)) is not None:
         if seed or time_limit:
@@ -85,8 +82,8 @@ def _search(
 ) -> PrintedPoints:
     from joblib import cpu_count
 
-    from packbound.interrupts import interruptible
     from packbound.packing.search import multistart
+    from packbound.runtime.interrupts import interruptible
 
     multistart.compile_kernels()
     started = time.monotonic()
@@ -108,20 +105,3 @@ def _search(
                 share = best.walks / effort if time_limit is None else share_of_time()
                 progress(min(share, 1.0), best.distance)
     return best_printing(best.points)
-
-
-def _whole(name: str, value: object, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise InputError(f"{name} must be a whole number, not {value!r}")
-    if not least <= int(value) <= most:
-        raise InputError(f"{name} must be from {least} to {most}, not {value}")
-    return int(value)
-
-
-def _is_duration(value: object) -> bool:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        return False
-    try:
-        return 0 < float(value) < math.inf
-    except OverflowError:
-        return False

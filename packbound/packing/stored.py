@@ -1,4 +1,4 @@
-"""The packings that ship with the package. `experiments/stored_packings.py` regenerates them.
+"""The packings that ship with packbound. `experiments/packing/stored_packings.py` regenerates them.
 
 Only points are stored, never a distance, so a damaged file cannot make a bound wrong.
 """
@@ -7,8 +7,8 @@ import functools
 import json
 from pathlib import Path
 
+from packbound.common.rounding import float_down
 from packbound.packing.exact_distance import PrintedPoints, proved_distance
-from packbound.rounding import float_down
 
 STORED_FILE = Path(__file__).with_name("stored_packings.json")
 

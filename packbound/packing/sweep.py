@@ -1,27 +1,25 @@
 """Bounds on point packing, each beside its closed form and the best packing that we know."""
 
-import math
 import time
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from numbers import Integral, Real
 
 from packbound.checker.fields import Certificate
 from packbound.checker.packing import MAX_POINTS
+from packbound.common.arguments import read_sizes, require_seconds, whole
+from packbound.common.names import one_or_many, packing_relaxation, parts_of
+from packbound.common.results import Result
+from packbound.common.rounding import float_up, sqrt_up
 from packbound.conic.solvers import solver_named
 from packbound.errors import InputError
-from packbound.names import one_or_many, packing_relaxation, parts_of
-from packbound.packing.certificate import Solved
 from packbound.packing.exact_distance import radius_of
-from packbound.packing.full import require_full_fits, solve_full
 from packbound.packing.oler import oler_distance
-from packbound.packing.reduced_solve import solve_reduced
+from packbound.packing.relaxations.certificate import Solved
+from packbound.packing.relaxations.full import require_full_fits, solve_full
+from packbound.packing.relaxations.reduced_solve import solve_reduced
 from packbound.packing.stored import stored_distance
-from packbound.results import Result
-from packbound.rounding import float_up, sqrt_up
-from packbound.sizes import read_sizes
 
 REDUCED_TOLERANCE, FULL_TOLERANCE = 1e-6, 1e-5
 DEFAULT_SEARCH_SECONDS = 900.0
@@ -82,10 +80,9 @@ def plan_sweep(
     ns = read_sizes(sizes, most=MAX_POINTS)
     names = list(dict.fromkeys(map(packing_relaxation, one_or_many(relaxations))))
     seconds = DEFAULT_SEARCH_SECONDS if time_limit is None else time_limit
-    if not (isinstance(seconds, Real) and 0 < seconds < math.inf):
-        raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
-    if degree is not None and not (isinstance(degree, Integral) and degree >= 1):
-        raise InputError(f"the degree must be a positive whole number, not {degree!r}")
+    require_seconds(seconds)
+    if degree is not None:
+        whole("the degree", degree, 1)
     if (search or degree or time_limit) and "two-point" not in names:
         raise InputError(
             "only the two-point relaxation has a search, with a degree and a time limit"
@@ -104,7 +101,7 @@ def plan_sweep(
 
 
 def run_case(case: Case, progress: Callable[[str], None] | None = None) -> SweepResult:
-    from packbound.packing.closed_forms import closed_form_at  # SymPy is slow to import
+    from packbound.packing.relaxations.closed_forms import closed_form_at  # SymPy is slow to import
 
     started = time.perf_counter()
     if case.relaxation == "oler":

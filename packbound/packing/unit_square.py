@@ -9,6 +9,7 @@ from decimal import Context
 from fractions import Fraction
 from typing import NamedTuple
 
+from packbound.common.rounding import sqrt_down
 from packbound.packing.exact_distance import (
     Point,
     PrintedPoints,
@@ -16,7 +17,6 @@ from packbound.packing.exact_distance import (
     printed,
     radius_of,
 )
-from packbound.rounding import sqrt_down
 
 PLACES = 30
 _ROUNDING = Fraction(1, 10**9)  # A relative difference below this is put down to printing.

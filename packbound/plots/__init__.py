@@ -1,4 +1,4 @@
-"""One figure a function, drawn from records. This imports no other folder of packbound."""
+"""Each function here draws one figure from records. It may import `runtime` and `common`."""
 
 import os
 import sys

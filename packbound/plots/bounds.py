@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, NullLocator, PercentFormatter
 
+from packbound.common.results import Record
 from packbound.plots import style
-from packbound.results import Record
 
 # Relaxations that give the same values share a colour: a line for one, and rings for the other.
 _RINGS = {"linestyle": "none", "marker": "o", "markersize": 4.5, "markerfacecolor": "none"}

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
+from packbound.common.results import Record
 from packbound.plots import style
-from packbound.results import Record
 
 
 @style.own_settings

@@ -13,9 +13,9 @@ from matplotlib.patches import Patch, Rectangle
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from packbound.common.results import Record
 from packbound.errors import InputError
 from packbound.plots.style import BLACK, BLUE, ORANGE, RED, new_figure, own_settings
-from packbound.results import Record
 
 MAX_PANELS = 400
 

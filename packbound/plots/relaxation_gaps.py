@@ -6,8 +6,8 @@ from statistics import fmean
 import numpy as np
 from matplotlib.figure import Figure
 
+from packbound.common.results import Record
 from packbound.plots import style
-from packbound.results import Record
 
 _SEPARATE = ("alphabb", "dc", "envelope")
 

@@ -16,8 +16,8 @@ import numpy as np
 
 from packbound.checker.fields import MAX_DIGITS
 from packbound.checker.problem import Limit, Polynomial, Row
+from packbound.common.limits import MAX_ROWS, MAX_VARIABLES
 from packbound.errors import InputError
-from packbound.limits import MAX_ROWS, MAX_VARIABLES
 
 _MAX_BITS = 3 * (MAX_DIGITS - 4)  # a decimal digit holds more than three bits
 _RELATIONS = {"<=": (False, True), ">=": (True, False), "==": (True, True), "=": (True, True)}

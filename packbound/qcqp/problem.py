@@ -92,6 +92,10 @@ class Problem(ExactProblem):
         """The name of x_j, with j counted from 1."""
         return self.names[j - 1] if self.names else f"x{j}"
 
+    @property
+    def all_names(self) -> tuple[str, ...]:
+        return tuple(map(self.name_of, range(1, self.size + 1)))
+
     def __repr__(self) -> str:
         origin = f" from {self.file}" if self.file else ""
         return f"<Problem{origin}: {self.sense}, {self.size} variables, {len(self.rows)} rows>"

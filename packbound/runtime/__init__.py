@@ -1,4 +1,4 @@
-"""How work runs: compiling, threads, processes and clusters, stopping, and writing files.
+"""What a run needs of the machine: compiling, threads, signals, time limits, files and workers.
 
-It knows no mathematics, and imports nothing else from packbound but its errors and its version.
+It may import `common`.
 """

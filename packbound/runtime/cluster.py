@@ -9,10 +9,11 @@ from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from packbound import __version__, deadline
+from packbound import __version__
 from packbound.errors import InputError
-from packbound.runtime.runner import SECONDS_BETWEEN_LOOKS, K, Lost, T, Warn, call_until
-from packbound.threads import Shared
+from packbound.runtime import deadline
+from packbound.runtime.calls import SECONDS_BETWEEN_LOOKS, K, Lost, T, Warn, call_until
+from packbound.runtime.threads import Shared
 
 _CONNECT_SECONDS = 5
 _SECONDS_BETWEEN_COUNTS = 1.0

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from packbound import __version__
-from packbound.files import cannot_write, require_writable
+from packbound.runtime.files import cannot_write, require_writable
 
 
 class Entry(NamedTuple):

@@ -7,7 +7,7 @@ from concurrent.futures import Future, wait
 from contextvars import copy_context
 from typing import TypeVar
 
-from packbound import deadline
+from packbound.runtime import deadline
 
 T = TypeVar("T")
 

@@ -9,24 +9,14 @@ from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from contextlib import closing, contextmanager, suppress
 from itertools import islice
-from typing import Any, NamedTuple, TypeVar
+from typing import Any
 
-from packbound import deadline
+from packbound.runtime import deadline
+from packbound.runtime.calls import SECONDS_BETWEEN_LOOKS, K, Lost, T, Warn, call_until
 from packbound.runtime.garbage_collection import collect_rarely
 
-K = TypeVar("K")
-T = TypeVar("T")
-Warn = Callable[[str], object]
-
 _FRUITLESS_RESTARTS = 2
-SECONDS_BETWEEN_LOOKS = 0.1  # a longer wait would keep Ctrl-C waiting too
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-
-
-class Lost(NamedTuple):
-    """Stands for the result of a call whose worker died every time."""
-
-    why: str = "its worker was killed every time, perhaps for memory"
 
 
 def run(
@@ -50,12 +40,6 @@ def run(
     else:
         for key, call in calls.items():
             yield key, call()
-
-
-def call_until(end: float, call: Callable[[], T]) -> T:
-    """`end` is a reading of `time.time`, the one clock that machines share."""
-    with deadline.within(end - time.time()):
-        return call()
 
 
 def _run_in_pool(

@@ -7,18 +7,18 @@ from boxqp.box_truth import BOXES, KINDS, brute_force, frustrated, make_problem,
 from hypothesis import given
 from hypothesis import strategies as st
 
+from packbound.bounding.catalogue import ADMM_RELAXATIONS as RELAXATIONS
+from packbound.bounding.catalogue import bound_by_name
 from packbound.boxqp import root
 from packbound.boxqp.generate import random_box_qp
-from packbound.boxqp.root import RELAXATIONS, bound_box_qp
 from packbound.checker import check
 from packbound.errors import InputError
 from packbound.formats.read import read_problem
-from packbound.qcqp.bound import bound_qcqp
 from packbound.qcqp.problem import Problem
 
 
 def assert_valid(problem, relaxation):
-    result, optimum = bound_box_qp(problem, relaxation), brute_force(problem)
+    result, optimum = bound_by_name(problem, relaxation), brute_force(problem)
     assert (result.status, result.certificate["kind"]) == ("bounded", "qcqp")
     check(json.loads(json.dumps(result.certificate)), problem)
     sign = 1 if problem.sense == "max" else -1
@@ -36,7 +36,7 @@ def test_table_1(data, relaxation, within):
     assert len(printed) == 54
     for row in printed:
         name = row["instance"]
-        result = bound_box_qp(read_problem(data / f"boxqp/basic/{name}.in"), relaxation)
+        result = bound_by_name(read_problem(data / f"boxqp/basic/{name}.in"), relaxation)
         expected = float(row[f"gap_{relaxation.replace('+', '_')}"] or 0)
         assert 100 * (result.bound / optimum[name] - 1) == pytest.approx(expected, abs=within), name
         assert result.solver == "admm"
@@ -50,7 +50,7 @@ def test_table_1(data, relaxation, within):
     [frustrated(7, 0), random_box_qp(12, 1.0, 3), make_problem("convex", "mixed", "max", 8, 1)],
 )
 def test_agrees_with_an_interior_point_solver(problem, relaxation):
-    ours, theirs = bound_box_qp(problem, relaxation), bound_qcqp(problem, relaxation, "cvxopt")
+    ours, theirs = bound_by_name(problem, relaxation), bound_by_name(problem, relaxation, "cvxopt")
     assert ours.solver == "admm"
     assert ours.value == pytest.approx(theirs.value, rel=1e-5)
     assert ours.bound == pytest.approx(theirs.value, rel=1e-5)
@@ -78,24 +78,26 @@ def test_the_scale_of_the_objective_does_not_matter(scale):
 
 def test_the_general_solvers_take_over_after_a_stall(monkeypatch):
     problem = random_box_qp(12, 1.0, 3)
-    expected = bound_box_qp(problem, "sdp+rlt")
+    expected = bound_by_name(problem, "sdp+rlt")
     monkeypatch.setattr(root, "_MAX_ROUNDS", 1)
-    result = bound_box_qp(problem, "sdp+rlt")
+    result = bound_by_name(problem, "sdp+rlt")
     assert result.solver in ("cvxopt", "scs")
     assert result.bound == pytest.approx(expected.bound, rel=1e-5)
 
 
 def test_other_problems_and_relaxations_are_refused():
     with pytest.raises(InputError, match="only box QPs"):
-        bound_box_qp(Problem.from_arrays([[1]], lower=0), "sdp")
+        bound_by_name(Problem.from_arrays([[1]], lower=0), "sdp", "admm")
     with pytest.raises(InputError, match="only box QPs"):
-        bound_box_qp(random_box_qp(3), "rlt")
+        bound_by_name(random_box_qp(3), "rlt", "admm")
 
 
 def test_a_bound_that_a_wide_box_weakens_says_so(monkeypatch):
-    monkeypatch.setattr("packbound.qcqp.bound.without_wide_bounds", lambda presolved: presolved)
+    monkeypatch.setattr(
+        "packbound.bounding.pipeline.without_wide_bounds", lambda presolved: presolved
+    )
     problem = Problem.from_arrays([[1, 1], [0, 1]], [1, 1], lower=-(10**6), upper=10**6)
     with pytest.warns(UserWarning, match="valid but may be weak"):
-        result = bound_box_qp(problem, "sdp+rlt")
+        result = bound_by_name(problem, "sdp+rlt")
     assert result.objective == pytest.approx(-1 / 3)
     assert result.gap == pytest.approx(3 * (result.objective - result.bound))

@@ -18,10 +18,10 @@ from packbound.boxqp.generate import random_box_qp
 from packbound.boxqp.solve import solve
 from packbound.checker import check
 from packbound.checker.problem import evaluate
-from packbound.compiled import vectorised
 from packbound.errors import InputError
 from packbound.formats.read import read_problem
 from packbound.qcqp.problem import Problem
+from packbound.runtime.compiled import vectorised
 
 
 def assert_proved(result, problem):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from experiments.boxqp_common import basic_names, instances, published
+from experiments.boxqp.instances import basic_names, instances, published
 from experiments.common import read_csv
 
 

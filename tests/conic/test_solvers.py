@@ -14,10 +14,10 @@ import pytest
 import scs
 from scipy import sparse
 
-from packbound import deadline
 from packbound.conic import elastic, picos_adapter, solvers
 from packbound.conic.program import ConicProgram, Settings, Status
 from packbound.errors import InputError
+from packbound.runtime import deadline
 
 ALL, SEMIDEFINITE = ("cvxopt", "scs", "highs", "ipm"), ("cvxopt", "scs", "ipm")
 

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import packbound
+from packbound.common.names import DEFAULT_SWEEP, parts_of
 from packbound.conic import solvers
-from packbound.names import DEFAULT_SWEEP, parts_of
-from packbound.packing import reduced_solve
-from packbound.packing.full import full_model
-from packbound.qcqp.export import with_all_triangles
+from packbound.packing.relaxations import reduced_solve
+from packbound.packing.relaxations.full import full_model
+from packbound.qcqp.lifted.export import with_all_triangles
 
 # Values from an independent prototype, to the digits given.
 SMALL = {

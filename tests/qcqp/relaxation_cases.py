@@ -7,9 +7,8 @@ from unittest import mock
 import numpy as np
 from scipy import optimize
 
+from packbound.bounding.catalogue import bound_by_name
 from packbound.checker import check
-from packbound.qcqp import bound
-from packbound.qcqp.catalogue import bound_by_name
 from packbound.qcqp.problem import Problem
 
 TOLERANCE = 2e-5
@@ -101,8 +100,7 @@ def envelope_on(points, values, x):
 
 def bound_only(problem, relaxation, **options):
     """Without the slow search for a good point, save where it has to supply a cutoff."""
-    search = bound.best_point
-    with mock.patch.object(bound, "best_point", lambda p, *starts: None if starts else search(p)):
+    with mock.patch("packbound.bounding.result.best_point", return_value=None):
         return bound_by_name(problem, relaxation, **options)
 
 

@@ -10,10 +10,10 @@ from functools import partial
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from packbound import deadline
 from packbound.cli.messages import collected_warnings
+from packbound.runtime import deadline
 from packbound.runtime.runner import Lost, run
-from packbound.threads import cores, one_thread
+from packbound.runtime.threads import cores, one_thread
 
 
 @pytest.mark.parametrize("processes", [1, 2])

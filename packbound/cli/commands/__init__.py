@@ -1,1 +1,1 @@
-"""One module a command. Each has `run(arguments) -> exit code`, and its table."""
+"""Each command has a module here, with `run(arguments) -> exit code`, and its table."""

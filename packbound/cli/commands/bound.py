@@ -5,22 +5,22 @@ from functools import partial
 from typing import Any
 
 from packbound.api.problems import bound
+from packbound.bounding.result import BoundResult
 from packbound.checker.wording import counted
 from packbound.cli.batch import Batch
 from packbound.cli.jobs import Job, Report
 from packbound.cli.layout import NONE, Column, nearest, outward, paragraph, percent, table, tables
 from packbound.cli.messages import printable
 from packbound.cli.problem_files import read_problem_files
-from packbound.names import (
+from packbound.common.names import (
     DEFAULT_BOUND,
     parts_of,
     qcqp_relaxation,
     require_options_used,
     takes_option,
 )
+from packbound.common.results import Record
 from packbound.qcqp.problem import Problem
-from packbound.qcqp.result import BoundResult
-from packbound.results import Record
 
 
 def run(arguments: Namespace) -> int:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from packbound.api.packing import sweep
 from packbound.cli.messages import DONE
 from packbound.cli.output import write_out
-from packbound.files import require_folder
+from packbound.common.results import Record
 from packbound.packing.packings import pack
 from packbound.packing.sweep import REDUCED_TOLERANCE
 from packbound.packing.two_point.shipped import shipped_sizes
@@ -15,7 +15,7 @@ from packbound.plots.hull import draw_hull
 from packbound.plots.packings import draw_packings
 from packbound.plots.style import save_for_docs_and_papers
 from packbound.qcqp.hulls.outline import hull_figure_records
-from packbound.results import Record
+from packbound.runtime.files import require_folder
 
 _SIZES = range(2, 51)
 

@@ -7,7 +7,7 @@ from packbound.boxqp.generate import random_box_qp_text
 from packbound.cli.messages import DONE
 from packbound.cli.output import write_out
 from packbound.errors import InputError
-from packbound.files import write_atomically
+from packbound.runtime.files import write_atomically
 
 
 def run(arguments: Namespace) -> int:

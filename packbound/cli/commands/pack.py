@@ -10,11 +10,11 @@ from packbound.cli.jobs import Job, Report
 from packbound.cli.layout import Column, fixed, paragraph, table
 from packbound.cli.messages import printable
 from packbound.cli.output import require_distinct
+from packbound.common.arguments import read_sizes
+from packbound.common.results import Record
 from packbound.errors import InputError
-from packbound.files import require_writable
 from packbound.packing.packings import MAX_SEARCH_SIZE, Packing, pack
-from packbound.results import Record
-from packbound.sizes import read_sizes
+from packbound.runtime.files import require_writable
 
 
 def run(arguments: Namespace) -> int:

@@ -5,8 +5,8 @@ from argparse import Namespace
 from packbound.cli.layout import Column, paragraph, table
 from packbound.cli.messages import CHECK_FAILED, DONE, complain
 from packbound.cli.output import emit, require_output
-from packbound.packing.proof.prove import prove
-from packbound.results import Record
+from packbound.common.results import Record
+from packbound.packing.relaxations.for_all_n.prove import prove
 
 
 def run(arguments: Namespace) -> int:

@@ -9,8 +9,8 @@ from packbound.cli.batch import Batch
 from packbound.cli.jobs import Job, Report
 from packbound.cli.layout import Column, nearest, outward, percent, table
 from packbound.cli.problem_files import read_problem_files
+from packbound.common.results import Record, Result
 from packbound.qcqp.problem import Problem
-from packbound.results import Record, Result
 
 
 def run(arguments: Namespace) -> int:

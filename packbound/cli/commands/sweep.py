@@ -17,9 +17,9 @@ from packbound.cli.layout import (
     total_width,
 )
 from packbound.cli.messages import CHECK_FAILED
-from packbound.names import DEFAULT_SWEEP
+from packbound.common.names import DEFAULT_SWEEP
+from packbound.common.results import Record
 from packbound.packing.sweep import Case, plan_sweep, run_case
-from packbound.results import Record
 
 
 def run(arguments: Namespace) -> int:

@@ -8,9 +8,9 @@ from packbound.cli.batch import Batch
 from packbound.cli.jobs import Job, Report
 from packbound.cli.messages import CHECK_FAILED, printable
 from packbound.cli.problem_files import read_and_warn
+from packbound.common.results import Record
 from packbound.errors import InputError
 from packbound.qcqp.problem import Problem
-from packbound.results import Record
 
 
 def run(arguments: Namespace) -> int:

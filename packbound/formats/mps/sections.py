@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from packbound.common.limits import MAX_ROWS, check_limit
 from packbound.errors import InputError
 from packbound.formats.draft import ONE, SENSES, ZERO, Draft, row_sides
 from packbound.formats.lines import Lines, located
 from packbound.formats.mps.quadratic import QuadraticSection
 from packbound.formats.mps.records import free_fields, header
 from packbound.formats.numbers import Extended, is_decimal, parse_decimal, parse_extended, quoted
-from packbound.limits import MAX_ROWS, check_limit
 from packbound.qcqp.problem import Limit, Polynomial
 
 _QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX")

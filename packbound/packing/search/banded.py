@@ -6,8 +6,8 @@ is the normal state of affairs in the last steps of an interior-point method.
 
 import math
 
-from packbound.compiled import compiled
 from packbound.packing.search.geometry import Vector
+from packbound.runtime.compiled import compiled
 
 
 @compiled

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from packbound.compiled import compiled
+from packbound.runtime.compiled import compiled
 
 Vector = NDArray[np.float64]
 Pairs = NDArray[np.uint32]

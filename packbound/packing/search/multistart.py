@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packbound.interrupts import interruptible
 from packbound.packing.search.polish import Layout
 from packbound.packing.search.walk import walk
+from packbound.runtime.interrupts import interruptible
 
 Stopped = Callable[[], bool]
 

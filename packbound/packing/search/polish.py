@@ -16,7 +16,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packbound.compiled import compiled
 from packbound.packing.search.banded import factorise, solve
 from packbound.packing.search.geometry import (
     Pairs,
@@ -25,6 +24,7 @@ from packbound.packing.search.geometry import (
     least_distance,
     squared_distance,
 )
+from packbound.runtime.compiled import compiled
 
 _TRUST = 0.1  # How far a coordinate may move in one pass, as a share of the distance.
 _MAX_PASSES = 12

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packbound.compiled import compiled
 from packbound.packing.search.geometry import Pairs, Vector, close_pairs
+from packbound.runtime.compiled import compiled
 
 _SKIN = 0.5  # Pairs within 1 + _SKIN are listed, which holds until a disc moves half of that.
 _LONGEST_MOVE = 0.4

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from packbound.checker.fields import Certificate, header
-from packbound.checker.two_point import BASIS_UNIT, MAX_COEFFICIENTS
+from packbound.checker.two_point.certificate import BASIS_UNIT, MAX_COEFFICIENTS
 from packbound.packing.two_point.space import KernelSpace
 
 _ROW_UNIT = 2**19  # Rounding to this moves K by about 1e-4, a tenth of the search's margin.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from packbound.compiled import compiled
+from packbound.runtime.compiled import compiled
 
 
 @compiled

@@ -4,18 +4,18 @@ import math
 import os
 from collections.abc import Callable
 from fractions import Fraction
-from numbers import Integral, Real
 from time import monotonic
 
 from packbound.checker.fields import Certificate, InvalidCertificate, claim
-from packbound.checker.two_point import check
+from packbound.checker.two_point.certificate import check
+from packbound.common.arguments import require_seconds, whole
 from packbound.errors import InputError
-from packbound.interrupts import interruptible
 from packbound.packing.oler import oler_distance
 from packbound.packing.two_point.descent import Candidate, descend
 from packbound.packing.two_point.encode import beyond_the_diagonal, encode
 from packbound.packing.two_point.space import KernelSpace
-from packbound.threads import one_thread
+from packbound.runtime.interrupts import interruptible
+from packbound.runtime.threads import one_thread
 
 MIN_DEGREE = 2
 MAX_DEGREE = 26  # Its Newton matrix takes 4 GB, and its proof much of the checker's limit on work.
@@ -42,8 +42,11 @@ def search_certificate(
     power. With none given, a quick search at a low degree comes first, so that there is a result
     even if the time runs out at `default_degree(n)`. The seconds of `time_limit` include proofs.
     """
-    _require_valid(n, degree, time_limit)
-    n, deadline = int(n), monotonic() + time_limit
+    n = whole("n, in the two-point search,", n, 2, MAX_POINTS)
+    require_seconds(time_limit)
+    if degree is not None:
+        _require_memory(whole("the degree", degree, MIN_DEGREE, MAX_DEGREE))
+    deadline = monotonic() + time_limit
     if n == 2:
         certificate = beyond_the_diagonal(n)
         check(certificate)
@@ -117,21 +120,6 @@ def _search(
         if began + seconds * (15 if unfinished else 1.2) > deadline:
             break
     return prove(min(unfinished, key=lambda each: each.distance)) if unfinished else None
-
-
-def _require_valid(n: object, degree: object, time_limit: object) -> None:
-    if not _is_integer_in(n, 2, MAX_POINTS):
-        raise InputError(f"the two-point search takes a whole n from 2 to {MAX_POINTS}")
-    if degree is not None and not _is_integer_in(degree, MIN_DEGREE, MAX_DEGREE):
-        raise InputError(f"the degree must be a whole number from {MIN_DEGREE} to {MAX_DEGREE}")
-    if not isinstance(time_limit, Real) or not float(time_limit) > 0:
-        raise InputError("the time limit must be a positive number of seconds")
-    if isinstance(degree, Integral):
-        _require_memory(int(degree))
-
-
-def _is_integer_in(value: object, first: int, last: int) -> bool:
-    return isinstance(value, Integral) and first <= int(value) <= last
 
 
 def _require_memory(degree: int) -> None:

@@ -2,7 +2,7 @@
 
 Checking one takes seconds, so they are reported without a new check. Instead the manifest lists
 the SHA-256 digest of each file that the checker has accepted, and no other file is handed out.
-Only experiments/two_point.py writes the manifest, and only after a check.
+Only experiments/packing/two_point.py writes the manifest, and only after a check.
 """
 
 import gzip

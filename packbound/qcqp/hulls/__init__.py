@@ -1,1 +1,4 @@
-"""The exact convex hull and convex envelopes (section 2 and Theorem 5 of the paper)."""
+"""The exact convex hull and convex envelopes (section 2 and Theorem 5 of the paper).
+
+It may import `product_sets` and the stages before it.
+"""

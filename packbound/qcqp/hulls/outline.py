@@ -2,12 +2,12 @@
 
 from fractions import Fraction
 
-from packbound.qcqp.hulls.cells import HullPiece
+from packbound.common.results import Record
+from packbound.qcqp.hulls.hull_set import HullSet
 from packbound.qcqp.hulls.relax import relax_envelope, relax_hull
-from packbound.qcqp.pieces.at_point import least_above
-from packbound.qcqp.presolve import presolve
+from packbound.qcqp.presolve.presolved import presolve
 from packbound.qcqp.problem import Problem
-from packbound.results import Record
+from packbound.qcqp.product_sets.at_point import least_above
 
 _STEPS = 24
 
@@ -24,7 +24,7 @@ def hull_figure_records() -> list[Record]:
     the envelope relaxation, and also has the `value` of that relaxation and of the `hull`.
     """
     presolved = presolve(section2_example())
-    hull = {1: HullPiece(binary=(), concave=(), inner=(1,))}
+    hull = {1: HullSet(binary=(), concave=(), inner=(1,))}
 
     def slice_at(kind: str, x: Fraction) -> Record:
         low, high = (

@@ -8,24 +8,24 @@ each factor has its own C.
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 
-from packbound.checker import faces
 from packbound.checker.box import constant
 from packbound.checker.fields import InvalidCertificate
 from packbound.checker.problem import Polynomial
+from packbound.checker.qcqp import faces
 from packbound.errors import InputError
-from packbound.qcqp.hulls.cells import HullPiece
-from packbound.qcqp.pieces.assembly import Assembly, PieceOf, by_variable
-from packbound.qcqp.pieces.functions import (
+from packbound.qcqp.hulls.hull_set import HullSet
+from packbound.qcqp.lifted.relax import Relaxed
+from packbound.qcqp.presolve.presolved import Presolved
+from packbound.qcqp.presolve.unit import Constraint
+from packbound.qcqp.product_sets.assembly import Assembly, SetOf, by_variable
+from packbound.qcqp.product_sets.functions import (
     Function,
     binary_functions,
     functions_of,
     is_convex,
     split_by_group,
 )
-from packbound.qcqp.pieces.proofs import relax_assembly, with_checked_cuts
-from packbound.qcqp.presolve import Presolved
-from packbound.qcqp.relaxed import Relaxed
-from packbound.qcqp.unit import Constraint
+from packbound.qcqp.product_sets.proofs import relax_assembly
 
 MAX_ENDS = 14  # variables of one group that are tried at both ends
 MAX_WEIGHTS = 40_000  # columns of all the hulls together
@@ -40,8 +40,8 @@ def relax_envelope(presolved: Presolved, solver: str) -> Relaxed:
     # On a box, the envelope of t - t^2 is zero. On a polytope it cuts off fractional vertices.
     binaries = [f for f in binary_functions(presolved, is_equation=False) if f.binary in in_rows]
     functions = functions_of(presolved) + binaries
-    piece_of = [envelope_pieces(presolved, function, rows) for function in functions]
-    return _relax(presolved, functions, piece_of, solver)
+    set_of = [envelope_sets(presolved, function, rows) for function in functions]
+    return _relax(presolved, functions, set_of, solver)
 
 
 def relax_hull(presolved: Presolved, solver: str) -> Relaxed:
@@ -54,20 +54,20 @@ def relax_hull(presolved: Presolved, solver: str) -> Relaxed:
     for function in functions_of(presolved) + binaries:
         for group, part in split_by_group(function.products).items():
             parts[position[group[0]]].append(part)
-    piece_of = by_variable(
-        _piece(presolved, group, found, rows, presolved.binaries)
+    set_of = by_variable(
+        _hull_of(presolved, group, found, rows, presolved.binaries)
         for group, found in zip(groups, parts, strict=True)
         if not all(map(is_convex, found))
     )
-    return _relax(presolved, functions, [piece_of] * len(functions), solver)
+    return _relax(presolved, functions, [set_of] * len(functions), solver)
 
 
-def envelope_pieces(presolved: Presolved, function: Function, rows: list[Constraint]) -> PieceOf:
+def envelope_sets(presolved: Presolved, function: Function, rows: list[Constraint]) -> SetOf:
     """A hull for each group on which the function is not convex, and so not its own envelope."""
     binaries = [] if function.binary is None else [function.binary]
     parts = split_by_group(function.products, (row.variables for row in rows))
     return by_variable(
-        _piece(presolved, group, [part], rows, binaries)
+        _hull_of(presolved, group, [part], rows, binaries)
         for group, part in parts.items()
         if not is_convex(part)
     )
@@ -82,21 +82,25 @@ def polytope_rows(presolved: Presolved) -> list[Constraint]:
     ]
 
 
-def require_tractable(presolved: Presolved, pieces: Sequence[HullPiece]) -> None:
+def require_tractable(presolved: Presolved, product_sets: Sequence[HullSet]) -> None:
     """Refuse what the checker could not enumerate, or a solver could not take."""
     work = 0
-    for piece in pieces:
+    for product_set in product_sets:
         typical_cut = {(0, 0): Fraction(2**300)}
         try:
-            work += piece.region.work(typical_cut)
+            work += product_set.region.work(typical_cut)
         except InvalidCertificate:
-            raise _refusal(presolved, piece, "rows whose numbers are too long") from None
+            raise _refusal(presolved, product_set, "rows whose numbers are too long") from None
         if work > faces.MAX_WORK // 2:
-            raise _refusal(presolved, piece, "too many faces, with any groups before it")
-        if (dimension := piece.region.dimension()) > faces.MAX_DIMENSION:
-            raise _refusal(presolved, piece, f"{dimension} dimensions")
-    weights = sum(len(s) * (len(s) + 1) // 2 for piece in pieces for s in piece.simplices)
-    cones = sum(len(simplex) > 1 for piece in pieces for simplex in piece.simplices)
+            raise _refusal(presolved, product_set, "too many faces, with any groups before it")
+        if (dimension := product_set.region.dimension()) > faces.MAX_DIMENSION:
+            raise _refusal(presolved, product_set, f"{dimension} dimensions")
+    weights = sum(
+        len(s) * (len(s) + 1) // 2 for product_set in product_sets for s in product_set.simplices
+    )
+    cones = sum(
+        len(simplex) > 1 for product_set in product_sets for simplex in product_set.simplices
+    )
     if weights > MAX_WEIGHTS or cones > MAX_CONES:
         raise InputError(
             f"the exact hulls need {weights:,} weights and {cones:,} cones, and the limits are "
@@ -104,42 +108,42 @@ def require_tractable(presolved: Presolved, pieces: Sequence[HullPiece]) -> None
         )
 
 
-def hull_pieces(piece_of: Iterable[PieceOf]) -> list[HullPiece]:
-    maps = {id(each): each for each in piece_of}.values()
-    pieces = dict.fromkeys(piece for each in maps for piece in each.values())
-    return [piece for piece in pieces if isinstance(piece, HullPiece)]
+def hull_sets(set_of: Iterable[SetOf]) -> list[HullSet]:
+    maps = {id(each): each for each in set_of}.values()
+    product_sets = dict.fromkeys(product_set for each in maps for product_set in each.values())
+    return [product_set for product_set in product_sets if isinstance(product_set, HullSet)]
 
 
-def _piece(
+def _hull_of(
     presolved: Presolved,
     group: tuple[int, ...],
     parts: list[Polynomial],
     rows: list[Constraint],
     binaries: Collection[int],
-) -> HullPiece:
+) -> HullSet:
     """As in Theorem 5, spreading t_j to its two ends raises no function that is concave in it."""
     inside = tuple(row for row in rows if row.variables.issubset(group))
     needs_inside = {j for row in inside for j in row.variables}
     needs_inside |= {i for part in parts for (i, j), c in part.items() if i == j and c > 0}
     others = [j for j in group if j not in binaries]
-    piece = HullPiece(
+    product_set = HullSet(
         binary=tuple(j for j in group if j in binaries),
         concave=tuple(j for j in others if j not in needs_inside),
         inner=tuple(j for j in others if j in needs_inside),
         rows=inside,
     )
-    if (ends := len(group) - len(piece.inner)) > MAX_ENDS:
-        raise _refusal(presolved, piece, f"{ends} binary or concave variables")
-    least_dimension = len(piece.inner) - sum(row.is_equation for row in inside)
+    if (ends := len(group) - len(product_set.inner)) > MAX_ENDS:
+        raise _refusal(presolved, product_set, f"{ends} binary or concave variables")
+    least_dimension = len(product_set.inner) - sum(row.is_equation for row in inside)
     if least_dimension > faces.MAX_DIMENSION:
-        raise _refusal(presolved, piece, f"{least_dimension} dimensions")
+        raise _refusal(presolved, product_set, f"{least_dimension} dimensions")
     if len(group) > faces.MAX_VARIABLES:
-        raise _refusal(presolved, piece, f"more than {faces.MAX_VARIABLES} variables")
-    return piece
+        raise _refusal(presolved, product_set, f"more than {faces.MAX_VARIABLES} variables")
+    return product_set
 
 
-def _refusal(presolved: Presolved, piece: HullPiece, excess: str) -> InputError:
-    names = [presolved.problem.name_of(j) for j in sorted(piece.variables)]
+def _refusal(presolved: Presolved, product_set: HullSet, excess: str) -> InputError:
+    names = [presolved.problem.name_of(j) for j in sorted(product_set.variables)]
     more = len(names) - _NAMED_AT_MOST
     listed = ", ".join(names[:_NAMED_AT_MOST]) + (f" and {more} more" if more > 0 else "")
     return InputError(
@@ -150,15 +154,14 @@ def _refusal(presolved: Presolved, piece: HullPiece, excess: str) -> InputError:
 
 
 def _relax(
-    presolved: Presolved, functions: list[Function], piece_of: list[PieceOf], solver: str
+    presolved: Presolved, functions: list[Function], set_of: list[SetOf], solver: str
 ) -> Relaxed:
-    pieces = hull_pieces(piece_of)
-    require_tractable(presolved, pieces)
-    empty = next((piece for piece in pieces if not piece.simplices), None)
+    product_sets = hull_sets(set_of)
+    require_tractable(presolved, product_sets)
+    empty = next((product_set for product_set in product_sets if not product_set.simplices), None)
     if empty is None:
-        return relax_assembly(Assembly(presolved, functions, piece_of), solver)
+        return relax_assembly(Assembly(presolved, functions, set_of), solver)
     # On an empty region every cut holds, even -1 >= 0.
-    step = [empty.lemma(constant(-1))]
-    proof = {"multipliers": {f"cut{len(presolved.facts.cuts) + 1}": "1"}, "squares": []}
-    contradiction = presolved.with_step(step).refute(proof)
-    return Relaxed(with_checked_cuts(presolved, step), "exact", contradiction=contradiction)
+    presolved = presolved.with_step([empty.lemma(constant(-1))])
+    proof = {"multipliers": {f"cut{len(presolved.facts.cuts)}": "1"}, "squares": []}
+    return Relaxed(presolved, "exact", contradiction=presolved.refute(proof))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from packbound.checker.faces import Region, dot
+from packbound.checker.qcqp.faces import Region, dot
 from packbound.conic.program import Array
 
 

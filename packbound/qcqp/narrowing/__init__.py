@@ -1,1 +1,4 @@
-"""Narrowing the box by proved steps that need a feasible point or a solver."""
+"""Narrowing the box by proved steps that need a feasible point or a relaxation.
+
+It may import `product_sets` and the stages before it.
+"""

@@ -9,18 +9,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from packbound import deadline
 from packbound.checker.box import combine, constant, substitute
 from packbound.checker.problem import Polynomial, encode_polynomial
+from packbound.common.rounding import decimal_up, sqrt_up
 from packbound.conic import solvers
 from packbound.conic.program import Settings
 from packbound.errors import InputError
-from packbound.qcqp.certify import Proof, proof_from_duals
-from packbound.qcqp.constraints import constraint_named
-from packbound.qcqp.model import build_model
-from packbound.qcqp.presolve import Presolved
-from packbound.qcqp.widths import anchors
-from packbound.rounding import decimal_up, sqrt_up
+from packbound.qcqp.lifted.certify import proof_from_duals
+from packbound.qcqp.lifted.model import build_model
+from packbound.qcqp.presolve.presolved import Presolved
+from packbound.qcqp.presolve.proofs import Proof, Proved
+from packbound.qcqp.presolve.rows import constraint_named
+from packbound.qcqp.presolve.widths import anchors
+from packbound.runtime import deadline
 
 _SMALL = 1e-3  # a squared distance, on the unit box
 _LEAST_SQUARE = Fraction(1, 10**16)
@@ -57,7 +58,7 @@ def narrowed_to_a_ball(
 
 def _farthest(
     presolved: Presolved, target: Polynomial, squares: dict[int, Polynomial]
-) -> tuple[tuple[Fraction, Proof] | None, set[int]]:
+) -> tuple[Proved | None, set[int]]:
     """A proved lower bound on `target`, and the variables that the relaxation lets go far."""
     facts, unit = presolved.facts, presolved.unit_problem()
     cutoff = [] if facts.cutoff is None else [constraint_named(facts, "cutoff")]

@@ -14,23 +14,20 @@ from packbound.checker.box import ZERO, combine, substitute
 from packbound.checker.fields import InvalidCertificate
 from packbound.checker.identity import sum_of_inequalities
 from packbound.checker.problem import Polynomial
-from packbound.qcqp.certify import Proof
-from packbound.qcqp.linear_bounds import solve_exactly
-from packbound.qcqp.pieces.functions import is_convex, products_of
-from packbound.qcqp.presolve import Presolved
+from packbound.common.rounding import decimal_up, multiplier_text
+from packbound.qcqp.presolve.from_linear_rows import solve_exactly
+from packbound.qcqp.presolve.presolved import Presolved
+from packbound.qcqp.presolve.proofs import Proved, complete_squares
+from packbound.qcqp.presolve.unit import Constraint
 from packbound.qcqp.problem import largest_coefficient
-from packbound.qcqp.squares import complete_squares
-from packbound.qcqp.unit import Constraint
-from packbound.rounding import decimal_up, multiplier_text
+from packbound.qcqp.product_sets.functions import is_convex, products_of
 
 _MAX_VARIABLES = 60  # exact elimination takes seconds at this size
 _ACTIVE = 1e-6
 _PENALTY = 10**6
 
 
-def proof_by_convexity(
-    presolved: Presolved, x: tuple[Fraction, ...]
-) -> tuple[Fraction, Proof] | None:
+def proof_by_convexity(presolved: Presolved, x: tuple[Fraction, ...]) -> Proved | None:
     """The bound that the Lagrangian at x gives, if that is convex."""
     frame, variables = presolved.facts.box.frame, sorted(presolved.used)
     if len(variables) > _MAX_VARIABLES:
@@ -81,8 +78,8 @@ def _is_active(row: Constraint) -> bool:
 
 def _weights(goal: Polynomial, rows: list[Constraint], variables: list[int]) -> dict[str, Fraction]:
     """Multipliers whose sum of gradients comes nearest to the objective's."""
-    sides = [(row, side) for row in rows for side in (1, -1)[: 1 + row.is_equation]]
-    sides = [(row, side / largest_coefficient(row.polynomial)) for row, side in sides]
+    signed = [(row, sign) for row in rows for sign in (1, -1)[: 1 + row.is_equation]]
+    sides = [(row, sign / largest_coefficient(row.polynomial)) for row, sign in signed]
     slope = np.array([float(goal.get((0, j), 0)) for j in variables])
     if not sides or not slope.any():
         return {}

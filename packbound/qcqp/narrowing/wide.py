@@ -6,17 +6,17 @@ Both may use a cutoff: to prove a bound, only the points that beat a known one n
 from dataclasses import replace
 from fractions import Fraction
 
-from packbound import deadline
 from packbound.checker.box import Box
-from packbound.qcqp.implied import lemmas_from_linear_rows, lemmas_from_single_rows
+from packbound.common.rounding import decimal_up
+from packbound.qcqp.lifted.relax import Relaxed
 from packbound.qcqp.narrowing.ball import narrowed_to_a_ball
 from packbound.qcqp.narrowing.lagrangian import proof_by_convexity
 from packbound.qcqp.points.search import FeasiblePoint, best_point
-from packbound.qcqp.presolve import Presolved, presolve
+from packbound.qcqp.presolve.lemmas import lemmas_from_linear_rows, lemmas_from_single_rows
+from packbound.qcqp.presolve.presolved import Presolved, presolve
+from packbound.qcqp.presolve.widths import opened_boxes, too_wide
 from packbound.qcqp.problem import largest_coefficient
-from packbound.qcqp.relaxed import Relaxed
-from packbound.qcqp.widths import opened_boxes, too_wide
-from packbound.rounding import decimal_up
+from packbound.runtime import deadline
 
 _TIGHT_MARGIN, _GENEROUS_MARGIN = Fraction(1, 10**6), Fraction(1, 100)
 _WORTHWHILE_SHRINKING = 100

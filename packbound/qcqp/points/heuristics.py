@@ -8,12 +8,12 @@ import numpy as np
 
 from packbound.checker.box import Box
 from packbound.checker.problem import ExactProblem
-from packbound.deadline import out_of_time
 from packbound.qcqp.points.definitions import without_defined_variables
 from packbound.qcqp.points.floats import Array, FloatProblem, Indices, sides_of
 from packbound.qcqp.points.interior import local_minimum
 from packbound.qcqp.points.propagation import Propagator, Ranges
 from packbound.qcqp.points.tabu import tabu_search
+from packbound.runtime.deadline import out_of_time
 
 _FAR = 1e30
 _MODERATE = 1e4  # a wider range is taken to mean "no bound" when starts are drawn

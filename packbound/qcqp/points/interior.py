@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from packbound.deadline import out_of_time
 from packbound.qcqp.points.floats import Array, FloatProblem, Mask, totals
 from packbound.qcqp.points.newton import NewtonSystem, Solver, projected
+from packbound.runtime.deadline import out_of_time
 
 # These apply after scaling, which brings variables, slopes and curvatures near 1.
 _PRICE = 1e3

@@ -7,8 +7,8 @@ from scipy import sparse
 from scipy.linalg import lapack
 from scipy.sparse.linalg import splu
 
-from packbound.deadline import out_of_time
 from packbound.qcqp.points.floats import Array, Indices, Mask, Quadratics, largest, totals
+from packbound.runtime.deadline import out_of_time
 
 Solver = Callable[[Array, Array], tuple[Array, Array]]
 

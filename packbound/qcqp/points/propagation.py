@@ -5,8 +5,8 @@ This only guides the search. No range found here is proved, or used in a proof.
 
 import numpy as np
 
-from packbound.deadline import out_of_time
 from packbound.qcqp.points.floats import Array, FloatProblem, Indices, totals, with_one
+from packbound.runtime.deadline import out_of_time
 
 Ranges = tuple[Array, Array]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from packbound.checker.box import Box
 from packbound.checker.problem import ExactProblem, evaluate
-from packbound.checker.qcqp import Facts
+from packbound.checker.qcqp.certificate import Facts
 from packbound.qcqp.points.floats import Array, as_float
 from packbound.qcqp.points.heuristics import Heuristics
 from packbound.qcqp.points.tolerance import TOLERANCE, within_tolerance

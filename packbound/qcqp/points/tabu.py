@@ -6,8 +6,8 @@ exchange, arises as a step that breaks a row followed by the best steps that men
 
 import numpy as np
 
-from packbound.deadline import out_of_time
 from packbound.qcqp.points.floats import Array, FloatProblem, largest, totals
+from packbound.runtime.deadline import out_of_time
 
 _STEPS = np.array([[-1.0], [1.0]])
 

@@ -12,20 +12,20 @@ import numpy as np
 
 from packbound.checker.box import combine
 from packbound.errors import InputError
-from packbound.qcqp.constraints import require_float_range
-from packbound.qcqp.pieces.assembly import Assembly, PieceOf, by_variable
-from packbound.qcqp.pieces.functions import (
+from packbound.qcqp.presolve.presolved import Presolved
+from packbound.qcqp.presolve.rows import require_float_range
+from packbound.qcqp.presolve.unit import variables_of
+from packbound.qcqp.problem import Problem
+from packbound.qcqp.product_sets.assembly import Assembly, SetOf, by_variable
+from packbound.qcqp.product_sets.functions import (
     Function,
     functions_of,
     is_convex,
     matrix_of,
     split_by_group,
 )
-from packbound.qcqp.pieces.piece import MatrixPiece
-from packbound.qcqp.presolve import Presolved
-from packbound.qcqp.problem import Problem
+from packbound.qcqp.product_sets.sets import MatrixSet
 from packbound.qcqp.underestimators import options
-from packbound.qcqp.unit import variables_of
 
 Alpha = Mapping[int, Fraction]  # by variable, in the problem's own coordinates
 _Given = Fraction | Alpha | None
@@ -44,12 +44,12 @@ def best_alphabb(presolved: Presolved) -> Assembly:
     diag(X) <= x. So this is the relaxation `sdp`, but with an X for each function.
     """
     functions = functions_of(presolved)
-    return Assembly(presolved, functions, [best_pieces(function) for function in functions])
+    return Assembly(presolved, functions, [best_sets(function) for function in functions])
 
 
-def best_pieces(function: Function) -> PieceOf:
+def best_sets(function: Function) -> SetOf:
     parts = split_by_group(function.products)
-    return by_variable(MatrixPiece.on_box(g) for g, part in parts.items() if not is_convex(part))
+    return by_variable(MatrixSet.on_box(g) for g, part in parts.items() if not is_convex(part))
 
 
 def fixed_alphabb(given: Presolved, narrowed: Presolved, alpha: Any) -> Assembly:

@@ -5,18 +5,20 @@ Q . X + c'x with Y(x, X) semidefinite and the secants (6). So the best z_DC is z
 in the proof of Theorem 4, but with an X for each function.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
 
 from packbound.checker.problem import Polynomial
 from packbound.errors import InputError
-from packbound.qcqp.implied import Lemma
-from packbound.qcqp.model import require_fits
-from packbound.qcqp.narrowing.convex import ConvexRegion
-from packbound.qcqp.pieces.assembly import Assembly, PieceOf, by_variable
-from packbound.qcqp.pieces.functions import (
+from packbound.qcqp.lifted.model import require_fits
+from packbound.qcqp.lifted.relax import Relaxed
+from packbound.qcqp.narrowing.convex_rows import ConvexRegion
+from packbound.qcqp.presolve.proofs import Lemma
+from packbound.qcqp.presolve.unit import variables_of
+from packbound.qcqp.product_sets.assembly import Assembly, SetOf, by_variable
+from packbound.qcqp.product_sets.functions import (
     Function,
     binary_functions,
     functions_of,
@@ -24,12 +26,16 @@ from packbound.qcqp.pieces.functions import (
     matrix_of,
     split_by_group,
 )
-from packbound.qcqp.pieces.piece import MatrixPiece
-from packbound.qcqp.pieces.proofs import relax_assembly, with_checked_cuts
-from packbound.qcqp.relaxed import Relaxed
+from packbound.qcqp.product_sets.proofs import relax_assembly
+from packbound.qcqp.product_sets.sets import MatrixSet
 from packbound.qcqp.underestimators.directions import Direction, Directions
-from packbound.qcqp.underestimators.ranges import Line, Range, line_of, piece_with, prove_ranges
-from packbound.qcqp.unit import variables_of
+from packbound.qcqp.underestimators.ranges import (
+    Line,
+    Range,
+    line_of,
+    matrix_set_with,
+    prove_ranges,
+)
 
 _FLAT = 1e-9
 
@@ -70,49 +76,45 @@ def relax_dc(region: ConvexRegion, directions: Directions, solver: str, *, share
     presolved = region.presolved
     functions = functions_of(presolved)
     secants = Secants.of(region, functions, directions)
-    piece_of = list(map(dc_pieces, functions, secants.ranges))
+    set_of = list(map(dc_sets, functions, secants.ranges))
     if shared:
         functions = functions_of(presolved, split=False) + binary_functions(presolved)
         ranges = list({id(each): each for found in secants.ranges for each in found}.values())
         products = {monomial: c for f in functions for monomial, c in f.products.items()}
         groups = split_by_group(products, (each.low.variables for each in ranges))
-        piece_of = [by_variable(piece_with(group, ranges) for group in groups)] * len(functions)
-    if not secants.lemmas:
-        return relax_assembly(Assembly(presolved, functions, piece_of), solver)
-    # The cuts follow from rows that the model has, so only their products go into it.
-    linear = [row for row in presolved.unit_problem().constraints if row.is_linear]
-    assembly = Assembly(presolved.with_step(secants.lemmas), functions, piece_of, linear)
-    relaxed = relax_assembly(assembly, solver)
-    return replace(relaxed, presolved=with_checked_cuts(presolved, secants.lemmas))
+        set_of = [by_variable(matrix_set_with(group, ranges) for group in groups)] * len(functions)
+    if secants.lemmas:
+        presolved = presolved.with_step(secants.lemmas)
+    return relax_assembly(Assembly(presolved, functions, set_of), solver)
 
 
-def dc_pieces(function: Function, ranges: list[Range]) -> PieceOf:
+def dc_sets(function: Function, ranges: list[Range]) -> SetOf:
     """A matrix for each group of variables on which the function is not convex already."""
-    pieces = []
+    product_sets = []
     links = (each.low.variables for each in ranges)
     for group, part in split_by_group(function.products, links).items():
         if is_convex(part):
             continue
-        piece = piece_with(group, ranges)
-        if not _can_convexify(piece, part):
+        product_set = matrix_set_with(group, ranges)
+        if not _can_convexify(product_set, part):
             raise InputError(
                 f"no multipliers on these directions make {function.title} convex; "
                 "add the directions 'eigen' or 'unit'"
             )
-        pieces.append(piece)
-    return by_variable(pieces)
+        product_sets.append(product_set)
+    return by_variable(product_sets)
 
 
-def _can_convexify(piece: MatrixPiece, products: Polynomial) -> bool:
+def _can_convexify(product_set: MatrixSet, products: Polynomial) -> bool:
     """Orthogonal to all directions, Q must be positive, or zero together with its gradient."""
-    rows = [*piece.equations, *(low for low, _ in piece.secants)]
-    if len({row.variables for row in rows if len(row.variables) == 1}) == piece.width:
+    rows = [*product_set.equations, *(low for low, _ in product_set.secants)]
+    if len({row.variables for row in rows if len(row.variables) == 1}) == product_set.width:
         return True
-    spans = np.zeros((len(rows) + 1, piece.width))
+    spans = np.zeros((len(rows) + 1, product_set.width))
     for k, row in enumerate(rows):
-        spans[k] = [float(row.polynomial.get((0, j), 0)) for j in piece.variables]
+        spans[k] = [float(row.polynomial.get((0, j), 0)) for j in product_set.variables]
         spans[k] /= np.abs(spans[k]).max()
-    matrix = matrix_of(products, piece.variables)
+    matrix = matrix_of(products, product_set.variables)
     matrix /= np.abs(matrix).max()
     rest = linalg.null_space(spans, rcond=_FLAT)
     values, vectors = np.linalg.eigh(rest.T @ matrix @ rest)

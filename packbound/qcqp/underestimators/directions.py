@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from packbound.checker.problem import Polynomial
+from packbound.common.rounding import shortened
 from packbound.conic.program import Array
 from packbound.errors import InputError
-from packbound.qcqp.pieces.functions import Function, is_convex, matrix_of, split_by_group
-from packbound.qcqp.pieces.numbers import shortened
-from packbound.qcqp.presolve import Presolved
+from packbound.qcqp.presolve.presolved import Presolved
+from packbound.qcqp.product_sets.functions import Function, is_convex, matrix_of, split_by_group
 from packbound.qcqp.underestimators import options
 
 WORDS = ("unit", "eigen", "rows")

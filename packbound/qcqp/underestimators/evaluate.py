@@ -7,23 +7,23 @@ from typing import Any
 from packbound.checker.box import combine
 from packbound.checker.problem import Polynomial, evaluate
 from packbound.errors import InputError
-from packbound.qcqp.constraints import require_float_range
 from packbound.qcqp.hulls.relax import (
-    envelope_pieces,
-    hull_pieces,
+    envelope_sets,
+    hull_sets,
     polytope_rows,
     require_tractable,
 )
-from packbound.qcqp.narrowing.convex import ConvexRegion
-from packbound.qcqp.pieces.assembly import PieceOf
-from packbound.qcqp.pieces.at_point import least_above
-from packbound.qcqp.pieces.functions import Function
-from packbound.qcqp.pieces.piece import ON_A_FACE, relative_slack
-from packbound.qcqp.presolve import Presolved, presolve
+from packbound.qcqp.narrowing.convex_rows import ConvexRegion
+from packbound.qcqp.presolve.presolved import Presolved, presolve
+from packbound.qcqp.presolve.rows import require_float_range
+from packbound.qcqp.presolve.unit import variables_of
 from packbound.qcqp.problem import Problem
+from packbound.qcqp.product_sets.assembly import SetOf
+from packbound.qcqp.product_sets.at_point import least_above
+from packbound.qcqp.product_sets.functions import Function
+from packbound.qcqp.product_sets.sets import ON_A_FACE, relative_slack
 from packbound.qcqp.underestimators import alphabb, dc, options
 from packbound.qcqp.underestimators.directions import choose_directions
-from packbound.qcqp.unit import variables_of
 
 _UNDERESTIMATORS = ("alphabb", "dc", "envelope")
 
@@ -58,22 +58,22 @@ def underestimate(
         )
     if relaxation != "alphabb":
         _require_in_polytope(presolved, point)
-    piece_of = _pieces(presolved, function, relaxation, directions)
-    products: Polynomial = {m: c for m, c in function.products.items() if m[0] in piece_of}
+    set_of = _sets(presolved, function, relaxation, directions)
+    products: Polynomial = {m: c for m, c in function.products.items() if m[0] in set_of}
     exact_part = evaluate(combine((1, function.polynomial), (-1, products)), t)
-    return float(sign * (exact_part + Fraction(least_above(presolved, products, piece_of, point))))
+    return float(sign * (exact_part + Fraction(least_above(presolved, products, set_of, point))))
 
 
-def _pieces(presolved: Presolved, function: Function, relaxation: str, directions: Any) -> PieceOf:
+def _sets(presolved: Presolved, function: Function, relaxation: str, directions: Any) -> SetOf:
     if relaxation == "alphabb":
-        return alphabb.best_pieces(function)
+        return alphabb.best_sets(function)
     if relaxation == "dc":
         chosen = choose_directions(presolved, [function], directions)
         secants = dc.Secants.of(ConvexRegion(presolved), [function], chosen)
-        return dc.dc_pieces(function, secants.ranges[0])
-    piece_of = envelope_pieces(presolved, function, polytope_rows(presolved))
-    require_tractable(presolved, hull_pieces([piece_of]))
-    return piece_of
+        return dc.dc_sets(function, secants.ranges[0])
+    set_of = envelope_sets(presolved, function, polytope_rows(presolved))
+    require_tractable(presolved, hull_sets([set_of]))
+    return set_of
 
 
 def _function(presolved: Presolved, row: Any) -> tuple[int, Function]:

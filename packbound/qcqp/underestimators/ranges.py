@@ -6,13 +6,13 @@ from fractions import Fraction
 
 from packbound.checker.box import combine, constant
 from packbound.checker.problem import Polynomial, encode_polynomial
-from packbound.qcqp.implied import Lemma
-from packbound.qcqp.narrowing.convex import ConvexRegion
-from packbound.qcqp.pieces.numbers import require_writable
-from packbound.qcqp.pieces.piece import MatrixPiece
-from packbound.qcqp.presolve import Presolved
+from packbound.common.rounding import require_writable
+from packbound.qcqp.narrowing.convex_rows import ConvexRegion
+from packbound.qcqp.presolve.presolved import Presolved
+from packbound.qcqp.presolve.proofs import Lemma
+from packbound.qcqp.presolve.unit import Constraint, at_least_zero, at_most_one
+from packbound.qcqp.product_sets.sets import MatrixSet
 from packbound.qcqp.underestimators.directions import Direction
-from packbound.qcqp.unit import Constraint, at_least_zero, at_most_one
 
 Line = frozenset[tuple[int, Fraction]]  # a direction in unit coordinates, up to scale and sign
 
@@ -69,11 +69,11 @@ def prove_ranges(
     return ranges, lemmas
 
 
-def piece_with(variables: tuple[int, ...], ranges: Iterable[Range]) -> MatrixPiece:
+def matrix_set_with(variables: tuple[int, ...], ranges: Iterable[Range]) -> MatrixSet:
     """The semidefinite matrix on these variables, with the secant of each range among them."""
     inside = [each for each in ranges if each.low.variables.issubset(variables)]
     points = [each for each in inside if each.is_point]
-    return MatrixPiece(
+    return MatrixSet(
         variables,
         tuple((each.low, each.high) for each in inside if not each.is_point),
         tuple(each.low for each in points),

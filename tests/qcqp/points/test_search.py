@@ -11,12 +11,13 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import packbound
-from packbound import Problem, deadline
+from packbound import Problem
 from packbound.checker.problem import evaluate
 from packbound.qcqp.points import interior
 from packbound.qcqp.points.heuristics import Heuristics
 from packbound.qcqp.points.search import best_point_in
 from packbound.qcqp.points.tolerance import within_tolerance
+from packbound.runtime import deadline
 
 PRODUCT = [[0, 1], [0, 0]]
 DISC = (np.eye(2), [0, 0], "<=", 1)

@@ -1,0 +1,137 @@
+"""The box-QP solver against SCS, PICOS with CVXOPT, and SCIP, on the 54 instances of Table 1.
+
+One run, one thread each, the compiled code cached and proofs included. Ratios are of CPU time.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from statistics import geometric_mean
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from experiments.boxqp import peers as peers
+from experiments.boxqp.instances import basic_names, instances, timed, warm_up
+from experiments.common import (
+    FIGURES,
+    ROOT,
+    argument_parser,
+    load_results,
+    markdown_table,
+    save_results,
+)
+from packbound.bounding.catalogue import bound_by_name
+from packbound.boxqp.solve import solve
+from packbound.checker import check
+from packbound.formats.read import read_problem
+from packbound.qcqp.problem import Problem
+
+NAME = "boxqp/benchmark"
+RELAXATION, GAP, CAP = "sdp+rlt+tri", 1e-4, 60.0
+PICOS_SAMPLE = slice(0, None, 6)
+
+_FIRST_CALL = (
+    "from experiments.boxqp_common import timed, warm_up; print(*timed(warm_up)[1:])"  # wall, CPU
+)
+
+
+def main() -> None:
+    paths = instances(argument_parser(__doc__).parse_args().data, basic_names())
+    with tempfile.TemporaryDirectory() as cache:
+        rows = [_first_call(solver, cache) for solver in ("cold cache", "warm cache")]
+    warm_up()
+    for peer in (peers.bound_with_scs, peers.bound_with_picos, _general_scs):
+        peer(read_problem(paths[0]))
+    with threadpool_limits(1):
+        for path in paths:
+            rows += [
+                {"instance": path.stem, **row}
+                for row in _race(read_problem(path), path in paths[PICOS_SAMPLE])
+            ]
+            save_results(NAME, rows)
+    draw()
+    print(ratios())
+
+
+def _race(problem: Problem, with_picos: bool) -> list[dict[str, Any]]:
+    solvers: dict[str, Any] = {
+        "admm": lambda problem: bound_by_name(problem, RELAXATION),
+        "scs": peers.bound_with_scs,
+        "scs, all rlt rows": _general_scs,
+        **({"picos": peers.bound_with_picos} if with_picos else {}),
+        "solve": lambda problem: solve(problem, gap=GAP, threads=1),
+    }
+    rows = []
+    for solver, function in solvers.items():
+        result, wall, cpu = timed(function, problem)
+        check(result.certificate, problem)
+        finished = result.status in ("bounded", "optimal")
+        rows.append(_row(solver, finished, result.objective, result.bound, wall, cpu))
+    return [*rows, {"solver": "scip", **peers.solve_with_scip(problem, GAP, CAP)}]
+
+
+def _general_scs(problem: Problem) -> Any:
+    return bound_by_name(problem, RELAXATION, "scs")
+
+
+def _first_call(solver: str, cache: str) -> dict[str, Any]:
+    environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+    output = subprocess.check_output([sys.executable, "-c", _FIRST_CALL], cwd=ROOT, env=environment)
+    return {"instance": "first call", **_row(solver, True, None, None, *map(float, output.split()))}
+
+
+def _row(*values: Any) -> dict[str, Any]:
+    keys = ("solver", "finished", "objective", "bound", "wall_seconds", "cpu_seconds")
+    return dict(zip(keys, values, strict=True))
+
+
+def _seconds(solver: str) -> dict[str, float]:
+    rows = (row for row in load_results(NAME) if row["solver"] == solver)
+    return {
+        row["instance"]: min(float(row["cpu_seconds"]), CAP if solver == "scip" else 1e9)
+        for row in rows
+    }
+
+
+def ratios() -> str:
+    capped = sum(
+        row["finished"] == "False" for row in load_results(NAME) if row["solver"] == "scip"
+    )
+    races = [
+        ("admm", "scs", "SCS, same rounds of cuts and warm starts", sum),
+        ("admm", "scs, all rlt rows", "SCS, all RLT rows at once (`--solver scs`)", sum),
+        ("admm", "picos", "PICOS with CVXOPT, same rounds of cuts", sum),
+        ("solve", "scip", f"SCIP ({capped} runs stopped at {CAP:.0f} s)", geometric_mean),
+    ]
+    lines = []
+    for ours, peer, label, summary in races:
+        mine, theirs = _seconds(ours), _seconds(peer)
+        a, b = summary([mine[name] for name in theirs]), summary(list(theirs.values()))
+        task = "`solve`" if ours == "solve" else f"`bound`, {RELAXATION}"
+        measure = "total" if summary is sum else "geometric mean"
+        each = [seconds / mine[name] for name, seconds in theirs.items()]
+        figures = [f"{a:.3g}", f"{b:.3g}", f"{b / a:.0f}", f"{min(each):.0f} to {max(each):.0f}"]
+        lines.append([task, label, len(theirs), measure, *figures])
+    heading = ["Task", "Peer", "Instances", "Measure", "packbound (s)", "Peer (s)", "Ratio"]
+    return markdown_table([*heading, "Ratio by instance"], lines)
+
+
+def first_call() -> str:
+    cold, warm = (_seconds(solver)["first call"] for solver in ("cold cache", "warm cache"))
+    lines = [["ever, which compiles", f"{cold:.1f}"], ["of a later process", f"{warm:.1f}"]]
+    return markdown_table(["First call", "CPU seconds"], lines)
+
+
+def draw() -> None:
+    from packbound.plots.boxqp import performance_profile
+    from packbound.plots.style import save_for_docs_and_papers
+
+    save_for_docs_and_papers(performance_profile(load_results(NAME)), FIGURES, "boxqp-profile")
+
+
+TABLES = {"boxqp-ratios": ratios, "boxqp-first-call": first_call}
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,216 @@
+"""Check the shipped two-point certificates, or search for them again.
+
+    python -m experiments.packing.two_point             check every shipped certificate
+    python -m experiments.packing.two_point --search    search again, at the recorded degrees
+    python -m experiments.packing.two_point --search --n 34..50 --degree 20
+
+A search replaces a shipped certificate unless that one is tighter. It saves after every n.
+"""
+
+import gzip
+import json
+import math
+import statistics
+import sys
+import time
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from experiments import common
+from packbound.checker import check
+from packbound.checker.fields import Certificate, InvalidCertificate, claim
+from packbound.common.arguments import read_sizes
+from packbound.common.rounding import decimal_up, float_up, sqrt_up
+from packbound.errors import InputError
+from packbound.packing.oler import oler_distance
+from packbound.packing.two_point import shipped
+from packbound.runtime.files import write_atomically
+
+NAME = "packing/two_point"
+
+
+def check_all(sizes: list[int], best: dict[int, Fraction]) -> bool:
+    passed = 0
+    for n in sizes:
+        began = time.process_time()
+        try:
+            certificate = shipped.shipped_certificate(n)
+            statement = check(certificate)
+            if certificate is None or claim(certificate) <= best.get(n, 0) ** 2:
+                raise InvalidCertificate("it contradicts a known packing")
+            passed += 1
+        except (InvalidCertificate, InputError) as reason:
+            statement = f"FAILED: {reason}"
+        print(f"n = {n} ({time.process_time() - began:.1f} s): {statement}", flush=True)
+    print(f"{passed} of {len(sizes)} certificates hold")
+    return passed == len(sizes)
+
+
+def search(n: int, degree: int | None, time_limit: float, best: dict[int, Fraction]) -> bool:
+    from packbound.packing.two_point.search import search_certificate
+
+    # The last two lines of progress enclose the check that accepted the certificate.
+    marks = [(time.perf_counter(), time.process_time())] * 2
+
+    def mark(line: str) -> None:
+        marks.append((time.perf_counter(), time.process_time()))
+        print(line, file=sys.stderr, flush=True)
+
+    degree = degree or recorded_degree(n)
+    certificate = search_certificate(n, degree=degree, time_limit=time_limit, progress=mark)
+    if certificate is None:
+        print(f"n = {n}: nothing proved", flush=True)
+        return False
+    distance, oler = sqrt_up(claim(certificate)), oler_distance(n)
+    record = {
+        "n": n,
+        "degree": len(certificate["basis"]) - 1,
+        "distance": float(decimal_up(distance, 10)),  # It prints as exactly that decimal.
+        "oler": float_up(oler),
+        "best_known": float(best[n]),
+        "excess_percent": round(float(100 * (distance / best[n] - 1)), 4),
+        "oler_excess_percent": round(float(100 * (oler / best[n] - 1)), 4),
+        "search_seconds": round(marks[-2][0] - marks[0][0], 1),
+        "search_cpu_seconds": round(marks[-2][1] - marks[0][1], 1),
+        "check_seconds": round(marks[-1][0] - marks[-2][0], 1),
+        "check_cpu_seconds": round(marks[-1][1] - marks[-2][1], 1),
+    }
+    print(record, flush=True)
+    old = shipped.shipped_certificate(n)
+    if old is None or claim(certificate) <= claim(old):
+        ship(certificate, record)
+    return True
+
+
+def ship(accepted: Certificate, record: dict[str, Any]) -> None:
+    """Store a certificate that the checker has just accepted, and then vouch for its file."""
+    n = accepted["n"]
+    content = gzip.compress(json.dumps(accepted, separators=(",", ":")).encode(), mtime=0)
+    write_atomically(shipped.FOLDER / shipped.file_name(n), content)
+    manifest = shipped.read_manifest() | {str(n): shipped.digest(content)}
+    ordered = {key: manifest[key] for key in sorted(manifest, key=int)}
+    write_atomically(shipped.FOLDER / shipped.MANIFEST, json.dumps(ordered, indent=1) + "\n")
+    records = recorded() | {n: record | {"bytes": len(content)}}
+    common.save_results(NAME, [records[size] for size in sorted(records)])
+
+
+def recorded() -> dict[int, dict[str, Any]]:
+    if not common.results_file(NAME).exists():
+        return {}
+    return {int(row["n"]): row for row in common.load_results(NAME)}
+
+
+def recorded_degree(n: int) -> int | None:
+    return int(recorded().get(n, {}).get("degree", 0)) or None
+
+
+def best_known(data: Path) -> dict[int, Fraction]:
+    rows = common.read_csv(data / "packing" / "best_known.csv")
+    return {int(row["n"]): Fraction(row["distance"]) for row in rows}
+
+
+def bounds_table() -> str:
+    heading = ["n", "degree", "best packing", "proved d", "excess", "Oler's excess"]
+    return common.markdown_table(
+        heading,
+        (
+            [
+                f"{n}*" if is_open(n) else n,
+                row["degree"] if n > 2 else "-",
+                f"{math.floor(Fraction(row['best_known']) * 10**6) / 10**6:.6f}",
+                f"{math.ceil(Fraction(row['distance']) * 10**6) / 10**6:.6f}",
+                f"{float(row['excess_percent']):.2f}%",
+                f"{float(row['oler_excess_percent']):.2f}%",
+            ]
+            for n, row in recorded().items()
+        ),
+    )
+
+
+def is_open(n: int) -> bool:
+    """Whether no packing of n points has been proved optimal (Markot 2021)."""
+    return n > 33 and n != 36
+
+
+def beats_oler(row: dict[str, Any]) -> bool:
+    return float(row["distance"]) < float(row["oler"])
+
+
+def groups() -> dict[str, list[dict[str, Any]]]:
+    members = {
+        "2 to 4": range(2, 5),
+        "5 to 20": range(5, 21),
+        "21 to 33, 36": [*range(21, 34), 36],
+        "34, 35, 37 to 50": list(filter(is_open, range(51))),
+    }
+    records = recorded()
+    return {name: [records[n] for n in sizes] for name, sizes in members.items()}
+
+
+def column(rows: list[dict[str, Any]], key: str) -> list[float]:
+    return [float(row[key]) for row in rows]
+
+
+def summary_table() -> str:
+    return common.markdown_table(
+        ["n", "below Oler's", "median excess", "largest excess", "Oler's median excess"],
+        (
+            [
+                name,
+                f"{sum(map(beats_oler, rows))} of {len(rows)}",
+                f"{statistics.median(column(rows, 'excess_percent')):.2f}%",
+                f"{max(column(rows, 'excess_percent')):.2f}%",
+                f"{statistics.median(column(rows, 'oler_excess_percent')):.2f}%",
+            ]
+            for name, rows in groups().items()
+        ),
+    )
+
+
+def cost_table() -> str:
+    def longest(rows: list[dict[str, Any]], task: str) -> str:
+        cpu, wall = (max(column(rows, f"{task}_{kind}seconds")) for kind in ("cpu_", ""))
+        return f"{cpu:.0f} s ({wall:.0f} s)"
+
+    return common.markdown_table(
+        ["n", "highest degree", "longest search", "longest check", "size in all"],
+        (
+            [
+                name,
+                int(max(column(rows, "degree"))),
+                longest(rows, "search"),
+                longest(rows, "check"),
+                f"{sum(column(rows, 'bytes')) / 1000:.0f} kB",
+            ]
+            for name, rows in groups().items()
+        ),
+    )
+
+
+TABLES = {
+    "two-point-summary": summary_table,
+    "two-point-bounds": bounds_table,
+    "two-point-cost": cost_table,
+}
+
+
+def main() -> int:
+    parser = common.argument_parser(__doc__)
+    parser.add_argument("--search", action="store_true", help="search instead of checking")
+    parser.add_argument("--n", help="such as 5,9,20..30 (default: all shipped)")
+    parser.add_argument("--degree", type=int, help="default: the recorded one")
+    parser.add_argument("--time-limit", type=float, default=3600.0, help="seconds for each n")
+    arguments = parser.parse_args()
+    sizes = read_sizes(arguments.n or shipped.shipped_sizes(), most=400)
+    if not arguments.search:  # The proofs stand without the public data.
+        return int(
+            not check_all(sizes, best_known(arguments.data) if arguments.data.is_dir() else {})
+        )
+    best = best_known(arguments.data)
+    found = [search(n, arguments.degree, arguments.time_limit, best) for n in sizes]
+    return int(not all(found))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Experiments on general problems, and on the commands."""

@@ -1,0 +1,66 @@
+"""Every relaxation of a QCQP, by name."""
+
+from functools import partial
+from typing import Any
+
+from packbound.bounding.pipeline import bound_with
+from packbound.bounding.result import BoundResult
+from packbound.common.names import parts_of
+from packbound.conic import solvers
+from packbound.qcqp.hulls.relax import relax_envelope, relax_hull
+from packbound.qcqp.lifted.relax import Relaxed, relax_by_lifting
+from packbound.qcqp.narrowing.convex_rows import ConvexRegion
+from packbound.qcqp.presolve.presolved import Presolved
+from packbound.qcqp.problem import Problem
+from packbound.qcqp.product_sets.functions import functions_of
+from packbound.qcqp.product_sets.proofs import relax_assembly
+from packbound.qcqp.underestimators import alphabb
+from packbound.qcqp.underestimators.dc import relax_dc
+from packbound.qcqp.underestimators.directions import choose_directions
+
+ADMM_RELAXATIONS = ("sdp", "sdp+rlt", "sdp+rlt+tri")
+
+
+def bound_by_name(
+    problem: Problem,
+    relaxation: str,
+    solver: str = "auto",
+    *,
+    alpha: Any = None,
+    directions: Any = None,
+    tighten: bool = False,
+) -> BoundResult:
+    """Bound the problem by the relaxation with this canonical name.
+
+    `alpha` serves `alphabb`: None, "best", a number, a vector, or one vector a function.
+    `directions` serves `dc` and `zv`: a list of vectors and the words "unit", "eigen" and "rows".
+    `tighten` first narrows bounds and ranges to what the convex constraints allow.
+    """
+    if solver in ("auto", "admm") and problem.is_box_qp and relaxation in ADMM_RELAXATIONS:
+        from packbound.boxqp.root import relax_box_qp  # Numba is slow to import
+
+        return bound_with(problem, relaxation, partial(relax_box_qp, relaxation))
+    solver = solvers.solver_named(solver, semidefinite="sdp" in parts_of(relaxation))
+    relax = partial(_relax, relaxation, solver, alpha, directions, tighten)
+    return bound_with(problem, relaxation, relax, tighten_with=solver if tighten else None)
+
+
+def _relax(
+    relaxation: str, solver: str, alpha: Any, directions: Any, tighten: bool, presolved: Presolved
+) -> Relaxed:
+    # Alpha and the directions are chosen on this box, so that tightening cannot weaken the bound.
+    given = presolved.untightened or presolved
+    match relaxation:
+        case "alphabb" if alphabb.wants_best(alpha):
+            return relax_assembly(alphabb.best_alphabb(presolved), solver)
+        case "alphabb":
+            return relax_assembly(alphabb.fixed_alphabb(given, presolved, alpha), solver)
+        case "dc" | "zv":
+            chosen = choose_directions(given, functions_of(given), directions)
+            region = ConvexRegion.of(presolved, solver) if tighten else ConvexRegion(presolved)
+            return relax_dc(region, chosen, solver, shared=relaxation == "zv")
+        case "envelope":
+            return relax_envelope(presolved, solver)
+        case "hull":
+            return relax_hull(presolved, solver)
+    return relax_by_lifting(presolved, parts_of(relaxation), solver)

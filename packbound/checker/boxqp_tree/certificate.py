@@ -1,0 +1,53 @@
+"""Certificates of kind `boxqp-tree`: the optimum of a box QP, between a point and a bound.
+
+`nodes` lists a branch-and-bound tree in preorder. The checker works out every box itself, so the
+leaves cannot fail to cover: a branch hands on parts of its box that hold a maximiser, and a leaf
+bounds the objective on its box. The format is specified in docs/box-qp.md.
+"""
+
+from typing import Any
+
+from packbound.checker.boxqp_tree.boxes import Box, Objective
+from packbound.checker.boxqp_tree.leaves import leaf_bound
+from packbound.checker.fields import Certificate, claim, field, index, rational, require, typed
+from packbound.checker.problem import ExactProblem
+from packbound.checker.wording import counted, shorten
+
+
+def check(certificate: Certificate) -> str:
+    problem = ExactProblem.decode(field(certificate, "problem", dict))
+    objective, bound = Objective.of(problem), claim(certificate)
+    maximise = problem.sense == "max"
+    sign = 1 if maximise else -1
+    waiting, leaves = [Box.of(problem)], 0
+    attained = sign * objective.on(_point(problem, field(certificate, "point", list))).constant
+    for position, node in enumerate(field(certificate, "nodes", list), start=1):
+        require(waiting, f"the tree is complete before node {position}")
+        box = waiting.pop()
+        if "branch" in typed(node, dict, "a node"):
+            variable = index(node.get("variable"), 1, problem.size, "a branch's 'variable'")
+            waiting += reversed(objective.children(box, field(node, "branch", str), variable))
+        else:
+            proved = leaf_bound(objective.on(box), node)
+            require(
+                proved <= sign * bound,
+                f"node {position} gives only the bound {shorten(sign * proved, up=maximise)}",
+            )
+            leaves += 1
+    require(not waiting, "the tree ends before every box has a leaf")
+    low, high = (attained, bound) if maximise else (bound, attained)
+    variables = counted(problem.size, "variable")
+    return (
+        f"the {problem.sense}imum of its box QP ({variables}) is at least "
+        f"{shorten(low, up=False)} and at most {shorten(high, up=True)}, "
+        f"by a point and a tree with {counted(leaves, 'leaf', 'leaves')}"
+    )
+
+
+def _point(problem: ExactProblem, texts: list[Any]) -> Box:
+    require(len(texts) == problem.size, "'point' has the wrong length")
+    x = [rational(text, "a coordinate of 'point'") for text in texts]
+    for lower, value, upper in zip(problem.lower, x, problem.upper, strict=True):
+        assert lower is not None and upper is not None
+        require(lower <= value <= upper, "'point' lies outside the box")
+    return Box.at(x)

@@ -1,0 +1,1 @@
+"""Certificates of kind `qcqp`. This imports only the shared parts of the checker."""

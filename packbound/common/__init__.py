@@ -1,0 +1,4 @@
+"""Small things that every stage shares: checks of arguments, limits, names, rounding, records.
+
+It may import `checker`.
+"""

@@ -1,0 +1,4 @@
+"""Mapping a problem to the unit box, and deriving bounds from its rows, all exactly.
+
+It may import `conic` and `checker`.
+"""
