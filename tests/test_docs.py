@@ -13,51 +13,46 @@ from packbound.cli.main import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *tables.pages()]
+# A block after the words "as `NAME`:" is a file that the reader is asked to save.
+BLOCK = re.compile(r"(?:as `(\S+)`:\n\n)?^```(\w*)\n(.*?)^```", re.M | re.S)
 
 
-def blocks(language):
-    return [
-        pytest.param(block, id=f"{page.name}-{number}")
-        for page in PAGES
-        for number, block in enumerate(
-            re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
-        )
-    ]
-
-
-@pytest.fixture(autouse=True)
-def in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-@pytest.mark.parametrize("block", blocks("python"))
-def test_python_examples_run(block):
-    exec(block, {})
-
-
-@pytest.mark.parametrize(
-    "block", [each for each in blocks("sh") if "\npackbound " in "\n" + each.values[0]]
-)
-def test_command_examples_succeed(block):
+def run_commands(block):
     for line in block.splitlines():
         if line.startswith("packbound "):
             assert main(shlex.split(line, comments=True)[1:]) == 0, line
 
 
-@pytest.mark.parametrize("block", blocks("console"))
-def test_shown_output_is_real(block, capsys):
+def compare_with_real_output(block, capsys):
+    """Each line that is shown must be printed, in that order. "..." stands for any text."""
     for example in block.split("$ packbound ")[1:]:
         command, *shown = example.splitlines()
-        assert main(shlex.split(command)) == 0
-        printed = [line.split() for line in capsys.readouterr().out.splitlines()]
+        capsys.readouterr()
+        assert main(shlex.split(command)) == (1 if "\nINVALID " in example else 0), command
+        output = capsys.readouterr().out
+        printed = (" ".join(line.split()) for line in output.splitlines())
         for line in shown:
-            assert line.strip() == "..." or line.split() in [[], *printed], line
+            if line.strip() not in ("", "..."):
+                pattern = ".*".join(map(re.escape, " ".join(line.split()).split("...")))
+                assert any(re.fullmatch(pattern, each) for each in printed), f"{line}\n{output}"
 
 
-@pytest.mark.parametrize("block", [each for each in blocks("json") if '"format"' in each.values[0]])
-def test_example_certificates_are_valid(block):
-    result = packbound.verify(json.loads(block))
-    assert result.valid, result.statement
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_reader_can_follow_the_examples(page, tmp_path, monkeypatch, capsys):
+    """They run from the top of the page down, in a folder that starts empty."""
+    monkeypatch.chdir(tmp_path)
+    for name, language, block in BLOCK.findall(page.read_text("utf-8")):
+        if name:
+            Path(name).write_text(block, "utf-8")
+        elif language == "python":
+            exec(block, {})
+        elif language == "sh":
+            run_commands(block)
+        elif language == "console":
+            compare_with_real_output(block, capsys)
+        elif language == "json" and '"format"' in block:
+            result = packbound.verify(json.loads(block))
+            assert result.valid, result.statement
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
