@@ -10,6 +10,7 @@ from packbound.common.names import DEFAULT_BOUND, DEFAULT_SWEEP
 from packbound.errors import InputError
 
 MAX_JOBS = 256
+_SIZES = "the numbers of points, such as 7, 2..50 or 5,9,20..30"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -35,10 +36,10 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"packbound {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary, add_arguments in (
-        ("sweep", "bound the packing of n points in a square, beside the closed forms", _sweep),
-        ("prove", "prove the closed forms of Conjecture 1 for every n", _add_output),
+        ("sweep", "bound how far apart n points in a square can be", _sweep),
+        ("prove", "prove the closed forms of the packing bounds for every n", _add_output),
         ("pack", "find good packings, or check yours", _pack),
-        ("bound", "bound any QCQP by the paper's relaxations", _bound),
+        ("bound", "bound any QCQP by a convex relaxation", _bound),
         ("solve", "find and prove the global optimum of a box QP", _solve),
         ("verify", "check certificates, and say what each proves", _verify),
         ("generate", "write a random box QP", _generate),
@@ -51,7 +52,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _sweep(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--n", default="2..50", metavar="SIZES", help="7, 2..50 (the default) or 5,9,20..30")
+    add("--n", default="2..50", metavar="SIZES", help=f"{_SIZES} (default: 2..50)")
     _add_relaxation(
         parser,
         "any of sdp, rlt, tri, sym and ord joined by +, or envelope, envelope+sym, oler or "
@@ -59,20 +60,20 @@ def _sweep(parser: argparse.ArgumentParser) -> None:
     )
     add("--full", action="store_true", help="solve the models without the symmetry reduction")
     _add_solver(parser, "cvxopt, scs, highs, ipm")
-    add("--search", action="store_true", help="find two-point certificates, not look them up")
+    add("--search", action="store_true", help="search for new two-point certificates")
     add("--degree", type=_whole(1), metavar="D", help="the degree of the two-point search")
-    add("--time-limit", type=_positive, metavar="S", help="seconds of search an n (default: 900)")
+    add("--time-limit", type=_positive, metavar="S", help="limit each search (default: 900 s)")
     _add_certificates(parser)
     _add_batch(parser)
 
 
 def _pack(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("sizes", nargs="?", metavar="SIZES", help="7, 2..50 or 5,9,20..30")
+    add("sizes", nargs="?", metavar="SIZES", help=_SIZES)
     add("--check", nargs="+", metavar="FILE", help="prove the distance of the packing in a file")
     add("--search", action="store_true", help="search even where a packing is stored (n <= 50)")
     add("--seed", type=_whole(0), default=0, metavar="K", help="the search's seed (default: 0)")
-    add("--time-limit", type=_positive, metavar="S", help="seconds of search an n")
+    add("--time-limit", type=_positive, metavar="S", help="search for S seconds for each n")
     add("--plot", metavar="FILE", help="draw the packings as .svg, .pdf or .png")
     _add_batch(parser)
 
@@ -96,7 +97,7 @@ def _bound(parser: argparse.ArgumentParser) -> None:
         "Before a minus sign, write --direction=-1,1",
     )
     add("--tighten", action="store_true", help="first narrow the bounds by the convex constraints")
-    add("--time-limit", type=_positive, metavar="S", help="seconds a file and relaxation")
+    add("--time-limit", type=_positive, metavar="S", help="seconds for each file and relaxation")
     _add_certificates(parser)
     _add_batch(parser)
 
@@ -105,15 +106,15 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     _add_problems(parser)
     add("--gap", type=float, default=1e-4, metavar="G", help="the relative gap (default: 1e-4)")
-    add("--time-limit", type=_at_least_zero, metavar="S", help="seconds a file")
+    add("--time-limit", type=_at_least_zero, metavar="S", help="seconds for each file")
     _add_certificates(parser)
     _add_batch(parser)
 
 
 def _verify(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="CERTIFICATE")
+    parser.add_argument("files", nargs="+", metavar="CERTIFICATE", help="the files to check")
     parser.add_argument(
-        "--problem", metavar="FILE", help="also check that they are about this file"
+        "--problem", metavar="FILE", help="also check that they are about this problem"
     )
     _add_reading(parser)
     _add_output(parser)
@@ -123,17 +124,27 @@ def _verify(parser: argparse.ArgumentParser) -> None:
 def _generate(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("n", type=_whole(1), metavar="N", help="the number of variables")
-    add("--density", type=float, default=0.5, metavar="D", help="of nonzeros in Q (default: 0.5)")
+    add("--density", type=float, default=0.5, metavar="D", help="the density of Q (default: 0.5)")
     add("--seed", type=_whole(0), default=0, metavar="K", help="the seed (default: 0)")
     add("--output", type=_file, metavar="FILE", help="write to this .in file")
 
 
 def _figures(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--output", default="figures", metavar="DIR", help="default: figures")
+    parser.add_argument(
+        "--output",
+        default="figures",
+        metavar="DIR",
+        help="write into this folder (default: figures)",
+    )
 
 
 def _add_problems(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help=".in, .qplib, .lp or .mps, or .gz")
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="a .in, .qplib, .lp or .mps file, which may be gzipped",
+    )
     _add_reading(parser)
 
 
@@ -142,10 +153,13 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         "--file-format",
         type=str.lower,
         choices=("lp", "mps", "qplib", "boxqp"),
-        help="for a problem file whose name does not tell",
+        help="the format of a problem file, if its extension does not give it",
     )
     parser.add_argument(
-        "--sense", type=str.lower, choices=("min", "max"), help="in place of the file's own"
+        "--sense",
+        type=str.lower,
+        choices=("min", "max"),
+        help="minimise or maximise, whatever the file says",
     )
 
 
@@ -156,7 +170,7 @@ def _add_relaxation(parser: argparse.ArgumentParser, names: str) -> None:
 
 
 def _add_solver(parser: argparse.ArgumentParser, names: str) -> None:
-    summary = f"auto (the default), {names}, or any that PICOS finds"
+    summary = f"auto (the default), {names}, or any solver that PICOS finds"
     parser.add_argument("--solver", type=str.lower, default="auto", metavar="S", help=summary)
 
 
@@ -169,9 +183,11 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
         "--format",
         type=str.lower,
         choices=("table", "csv", "json"),
-        help="default: csv or json if --output ends so, and otherwise table",
+        help="the form of the output (default: table, unless --output ends in .csv or .json)",
     )
-    parser.add_argument("--output", type=_file, metavar="FILE", help="write the results here")
+    parser.add_argument(
+        "--output", type=_file, metavar="FILE", help="write the results to this file"
+    )
 
 
 def _add_jobs(parser: argparse.ArgumentParser) -> None:
