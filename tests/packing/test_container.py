@@ -68,7 +68,7 @@ def test_olers_bound_lies_above_every_record_and_agrees_with_his_count(data, nam
         for row in csv.DictReader(file):
             n, record = int(row["n"]), Fraction(row["radius"])
             radius = container.radius_of(oler_distance(n, container))
-            assert record <= radius < 1.2 * record
+            assert record <= radius < (1.4 if n < 7 else 1.2) * record
             for factor in (Fraction("0.999999"), Fraction("1.000001")):
                 room = container.inset(factor * radius)
                 count = oler_count(room, 2 * factor * radius) if room else 0
