@@ -141,9 +141,10 @@ class Quadratics:
 
 @dataclass(frozen=True)
 class Side:
-    """One side of row `number` (counted from 1), as polynomial >= 0 or polynomial = 0."""
+    """One side of row `number` (from 1): polynomial = sign (row - limit) is >= 0, or is 0."""
 
     number: int
+    sign: int
     limit: Fraction
     polynomial: Polynomial
     is_equation: bool
@@ -156,7 +157,7 @@ def sides_of(rows: Sequence[Row]) -> list[Side]:
         for sign, limit in ((1, row.lower), (-1, None if is_equation else row.upper)):
             if limit is not None:
                 polynomial = combine((sign, row.polynomial), (-sign, constant(limit)))
-                sides.append(Side(number, limit, polynomial, is_equation))
+                sides.append(Side(number, sign, limit, polynomial, is_equation))
     return sides
 
 

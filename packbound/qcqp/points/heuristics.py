@@ -18,6 +18,7 @@ from packbound.runtime.deadline import out_of_time
 _FAR = 1e30
 _MODERATE = 1e4  # a wider range is taken to mean "no bound" when starts are drawn
 _REACHES = (1.0, 10.0, 100.0, 1000.0)
+_DIVE_DEPTH = 5
 _BRIEF, _PATIENT = 15, 150  # steps of tabu search without a gain
 
 
@@ -106,13 +107,17 @@ class Heuristics:
         return node.lower, node.upper
 
     def _dive(self, x: Array, ranges: Ranges, patience: int) -> Candidate | None:
-        while len(order := self._surest_first(x, ranges)) and not out_of_time():
+        for solves_left in range(_DIVE_DEPTH, 0, -1):
+            if not len(self._surest_first(x, ranges)) or out_of_time():
+                break
             x = self._solved(x, ranges)
             order = self._surest_first(x, ranges)
             unsettled = order[np.abs(x[order] - np.round(x[order])) > 1e-4]
             if len(unsettled) <= 1:
                 break
-            after = self._propagator.fixed(x, unsettled[: math.ceil(len(unsettled) / 4)], ranges)
+            after = self._propagator.fixed(
+                x, unsettled[: math.ceil(len(unsettled) / solves_left)], ranges
+            )
             if after is None:
                 break
             ranges = after

@@ -1,6 +1,7 @@
 """The linear algebra of a Newton step, and Newton's projection of a point onto rows."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -12,7 +13,7 @@ from packbound.runtime.deadline import out_of_time
 
 Solver = Callable[[Array, Array], tuple[Array, Array]]
 
-_DENSE_WORK = 2e7  # multiplications in one dense step, above which sparse factors are quicker
+_DENSE_SIZE = 300
 _PROJECTION_STEPS = 12
 
 
@@ -25,8 +26,9 @@ class NewtonSystem:
     def __init__(self, rows: Quadratics, i: Indices, j: Indices) -> None:
         self._size, self._count = size, count = rows.size, rows.count
         row, column = self._pattern = rows.pattern
-        filled = len(i) + len(row) > 0.1 * size * (size + count)
-        self._is_dense = filled or size * size * (size / 3 + count) < _DENSE_WORK
+        in_product = (np.bincount(row).astype(float) ** 2).sum()  # terms of J'J
+        self._is_dense = size <= _DENSE_SIZE or len(i) + len(row) > 0.1 * size * size
+        self._sparse_rows = size * size * count > 2e6 + 200 * in_product
         self._pairs = i * size + j
         every = np.arange(size + count)
         self._places = (
@@ -45,10 +47,16 @@ class NewtonSystem:
         self, curvatures: Array, diagonal: Array, slopes: Array, softness: Array
     ) -> Solver | None:
         size = self._size
-        jacobian = np.zeros((self._count, size))
-        jacobian[self._pattern] = slopes
+        jacobian: Any
+        if self._sparse_rows:
+            jacobian = sparse.csr_array((slopes, self._pattern), (self._count, size))
+            matrix = (jacobian.T @ sparse.diags_array(1 / softness) @ jacobian).toarray()
+        else:
+            jacobian = np.zeros((self._count, size))
+            jacobian[self._pattern] = slopes
+            matrix = (jacobian.T / softness) @ jacobian
         half = totals(self._pairs, curvatures, size * size).reshape(size, size)
-        matrix = half + half.T + (jacobian.T / softness) @ jacobian
+        matrix += half + half.T
         matrix.flat[:: size + 1] += diagonal
         triangle, failed = lapack.dpotrf(matrix.T, clean=False, overwrite_a=True)
 
@@ -79,8 +87,8 @@ class NewtonSystem:
         return solve if np.count_nonzero(factors.U.diagonal() > 0) == self._size else None
 
 
-def projected(rows: Quadratics, x: Array, free: Mask, targets: Array | float = 0.0) -> Array:
-    """A point near x where the rows take their target values. They may be dependent."""
+def projected(rows: Quadratics, x: Array, free: Mask) -> Array:
+    """A point near x where the rows are 0. They may be dependent."""
     if not rows.count or not free.any():
         return x
     (row, column), no_pairs = rows.pattern, np.zeros(0, dtype=np.intp)
@@ -89,7 +97,7 @@ def projected(rows: Quadratics, x: Array, free: Mask, targets: Array | float = 0
     weights = np.where(sizes > 0, 1 / sizes, 0.0)
     best, least = x, np.inf
     for _ in range(_PROJECTION_STEPS):
-        residuals = weights * (targets - rows.values(x))
+        residuals = -weights * rows.values(x)
         error = np.abs(residuals).max()
         if not error < least:
             break

@@ -1,28 +1,23 @@
 """The best point that a short, seeded search finds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from fractions import Fraction
 from typing import Protocol
 
 import numpy as np
 
 from packbound.checker.box import Box
-from packbound.checker.problem import ExactProblem, evaluate
+from packbound.checker.problem import ExactProblem
 from packbound.checker.qcqp.certificate import Facts
 from packbound.qcqp.points.floats import Array, as_float
 from packbound.qcqp.points.heuristics import Heuristics
-from packbound.qcqp.points.tolerance import TOLERANCE, within_tolerance
+from packbound.qcqp.points.proof import FeasiblePoint, proved_point
+from packbound.qcqp.points.tolerance import TOLERANCE
+from packbound.runtime.deadline import seconds_left, within
 
 __all__ = ["TOLERANCE", "FeasiblePoint", "best_point", "best_point_in"]
 
 _MOST_TRIES = 12
-
-
-@dataclass(frozen=True)
-class FeasiblePoint:
-    x: tuple[Fraction, ...]
-    objective: Fraction
+_SEARCH_SHARE = 0.8  # of the time; the rest is for the proof
 
 
 class Narrowed(Protocol):
@@ -49,15 +44,6 @@ def best_point_in(
 ) -> FeasiblePoint | None:
     """The best point reached from `starts` and from random ones, or by the deadline."""
     tries = min(_MOST_TRIES, max(2, 1500 // problem.size))
-    candidates = Heuristics(problem, box).explore(starts, tries)
-    return next(filter(None, (_accepted(problem, each.x) for each in candidates)), None)
-
-
-def _accepted(problem: ExactProblem, floats: Array) -> FeasiblePoint | None:
-    x = []
-    for value, lower, upper in zip(floats, problem.lower, problem.upper, strict=True):
-        exact = Fraction(value) if lower is None else max(Fraction(value), lower)
-        x.append(exact if upper is None else min(exact, upper))
-    if not within_tolerance(problem, x):
-        return None
-    return FeasiblePoint(tuple(x), evaluate(problem.objective, x))
+    with within(_SEARCH_SHARE * seconds_left()):
+        candidates = Heuristics(problem, box).explore(starts, tries)
+    return next(filter(None, (proved_point(problem, each.x) for each in candidates)), None)

@@ -144,7 +144,7 @@ def test_the_deadline_stops_a_local_solve_and_keeps_the_best_so_far(monkeypatch)
 
     monkeypatch.setattr(interior._Path, "_step", slow_step)
     monkeypatch.setattr(time, "monotonic", lambda: clock[0])
-    with deadline.within(2.5):
+    with deadline.within(3):
         point = best_point_in(chain(6), starts=[np.full(6, 0.5)])
     assert len(steps) == 3
     assert point.objective <= -3

@@ -1,0 +1,5 @@
+"""From a point that is feasible in floating point to one that the checker accepts."""
+
+from packbound.qcqp.points.proof.attempts import FeasiblePoint, proved_point
+
+__all__ = ["FeasiblePoint", "proved_point"]
