@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from packbound.checker.box import Box
 from packbound.checker.problem import ExactProblem
 from packbound.qcqp.points.definitions import without_defined_variables
-from packbound.qcqp.points.floats import Array, FloatProblem, Indices, sides_of
+from packbound.qcqp.points.floats import Array, FloatProblem, Indices, Quadratics, sides_of
 from packbound.qcqp.points.interior import local_minimum
 from packbound.qcqp.points.propagation import Propagator, Ranges
 from packbound.qcqp.points.tabu import tabu_search
@@ -19,6 +20,7 @@ _FAR = 1e30
 _MODERATE = 1e4  # a wider range is taken to mean "no bound" when starts are drawn
 _REACHES = (1.0, 10.0, 100.0, 1000.0)
 _DIVE_DEPTH = 5
+_LAST_TRIES = 3
 _BRIEF, _PATIENT = 15, 150  # steps of tabu search without a gain
 
 
@@ -43,7 +45,7 @@ class Heuristics:
         self._propagator = Propagator(floats)
         self._whole = self._problem.lower, self._problem.upper
         self._root = self._propagator.narrowed(*self._whole) or self._whole
-        self._integers = np.flatnonzero(floats.is_integer & (floats.lower < floats.upper))
+        self._integers = np.flatnonzero(floats.is_integer & np.less(*self._whole))
         self._random = np.random.default_rng(0)
 
     @np.errstate(all="ignore")
@@ -90,7 +92,15 @@ class Heuristics:
             # A convex relaxation leads every dive to the same point, so some starts go without.
             search = self._descend if number % 2 else self._dive
             found.append(search(x, self._root, _PATIENT))
+        if not any(found):
+            found = self._any_points(drawn[:_LAST_TRIES])
         return sorted(filter(None, found), key=lambda candidate: candidate.cost)
+
+    def _any_points(self, starts: Sequence[Array]) -> list[Candidate | None]:
+        """Search with no objective, which may have led every start astray or to infinity."""
+        aimless = copy(self)
+        aimless._problem = replace(self._problem, goal=Quadratics.of([{}], len(self._root[0])))
+        return [aimless._dive(x, self._root, _PATIENT) for x in starts if not out_of_time()]
 
     def _drawn(self, number: int) -> Array:
         """A random point. Where a range is very wide, it stays near the value of least size."""

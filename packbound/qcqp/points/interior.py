@@ -161,7 +161,7 @@ class _Path:
         reach = np.abs(dx / (1 + np.abs(x))).max() / _LONGEST_STEP
         primal = 1 / max(1.0, (-d_slacks / slacks).max(initial=0.0) / share, reach)
         dual = 1 / max(1.0, (-d_duals / duals).max(initial=0.0) / share)
-        if not np.isfinite(reach + dy.sum()):
+        if not (np.isfinite(reach + dy.sum()) and np.abs(x).max() < _FAR):
             return 0.0
         self.x, self._slacks = x + primal * dx, slacks + primal * d_slacks
         self._y, self._duals = y + dual * dy, duals + dual * d_duals

@@ -57,6 +57,18 @@ def test_a_wide_box_gives_a_moderate_point(wide):
     assert max(map(abs, point.x)) < 1e4
 
 
+def test_an_unbounded_problem_still_has_a_point():
+    problem = Problem.from_arrays(-np.eye(2), A_eq=[[1, -3]], b_eq=[1])
+    x, y = best_point_in(problem).x
+    assert x - 3 * y == 1
+
+
+def test_an_integer_with_one_value_in_its_range():
+    problem = Problem.from_arrays(c=[1], lower=0.5, upper=1.5, integer=[0])
+    with warnings.catch_warnings(action="error"):
+        assert best_point_in(problem).x == (1,)
+
+
 def test_an_optimum_that_really_is_far_away():
     problem = Problem.from_arrays(PRODUCT, sense="max", lower=0, A_ub=[[1, 1]], b_ub=[2e7])
     assert best_point_in(problem).objective == pytest.approx(1e14, rel=1e-8)
