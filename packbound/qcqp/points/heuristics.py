@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
+from itertools import cycle
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from packbound.checker.box import Box
 from packbound.checker.problem import ExactProblem
 from packbound.qcqp.points.definitions import without_defined_variables
 from packbound.qcqp.points.floats import Array, FloatProblem, Indices, Quadratics, sides_of
-from packbound.qcqp.points.interior import local_minimum
+from packbound.qcqp.points.interior import CENTRAL, CLOSE, LENIENT, Manner, local_minimum
 from packbound.qcqp.points.propagation import Propagator, Ranges
 from packbound.qcqp.points.tabu import tabu_search
 from packbound.runtime.deadline import out_of_time
@@ -47,6 +48,7 @@ class Heuristics:
         self._root = self._propagator.narrowed(*self._whole) or self._whole
         self._integers = np.flatnonzero(floats.is_integer & np.less(*self._whole))
         self._random = np.random.default_rng(0)
+        self._manners = cycle((CENTRAL, LENIENT, CLOSE))
 
     @np.errstate(all="ignore")
     def rounded(self, x: Array) -> Candidate | None:
@@ -134,10 +136,11 @@ class Heuristics:
         return self._descend(x, ranges, patience)
 
     def _descend(self, x: Array, ranges: Ranges, patience: int) -> Candidate | None:
+        manner = next(self._manners)
         if not len(self._integers):
-            return self._candidate(self._solved(x, ranges))
+            return self._candidate(self._solved(x, ranges, manner))
         fixed = self._propagator.fixed(x, self._surest_first(x, ranges), ranges)
-        x = self._nearest(x, ranges) if fixed is None else self._solved(x, fixed)
+        x = self._nearest(x, ranges) if fixed is None else self._solved(x, fixed, manner)
         moved = tabu_search(self._problem, x, patience, self._random)
         if moved is not None and (fixed is None or (moved != x).any()):
             fixed = self._propagator.fixed(moved, self._integers, self._root)
@@ -153,8 +156,8 @@ class Heuristics:
         distance = np.abs(value - np.round(value))
         return k[np.argsort(np.where(at_lower, 1 - distance, distance), kind="stable")]
 
-    def _solved(self, x: Array, ranges: Ranges) -> Array:
-        return local_minimum(replace(self._problem, lower=ranges[0], upper=ranges[1]), x)
+    def _solved(self, x: Array, ranges: Ranges, manner: Manner = CENTRAL) -> Array:
+        return local_minimum(replace(self._problem, lower=ranges[0], upper=ranges[1]), x, manner)
 
     def _nearest(self, x: Array, ranges: Ranges) -> Array:
         return np.clip(np.where(self._problem.is_integer, np.round(x), x), *ranges)

@@ -6,7 +6,7 @@ Orban and Toint 2003). Where the Hessian is not convex on the rows, a multiple o
 added, as in IPOPT (Waechter and Biegler 2006).
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,9 +15,6 @@ from packbound.qcqp.points.newton import NewtonSystem, Solver, projected
 from packbound.runtime.deadline import out_of_time
 
 # These apply after scaling, which brings variables, slopes and curvatures near 1.
-_PRICE = 1e3
-_FIRST_MU = 0.3
-_INSET = 0.05  # of the start from each bound
 _ANCHOR = 1e-2
 _SOFTNESS = 1e-8
 _LONGEST_STEP = 10.0  # relative to the size of the variable
@@ -28,16 +25,36 @@ _RESCALINGS = 3
 _FAR = 1e30
 
 
-def local_minimum(problem: FloatProblem, start: Array) -> Array:
+@dataclass(frozen=True)
+class Manner:
+    """How a path begins. Without convexity, each manner reaches minima that the others miss."""
+
+    first_mu: float
+    inset: float  # of the start from each bound
+    price: float = 1e3
+    after: "Manner | None" = None  # a path whose end is this one's start
+
+
+CENTRAL = Manner(0.3, 0.05)  # the surest to reach a feasible point
+CLOSE = Manner(1e-3, 0.01)  # stays near the start
+LENIENT = Manner(1e-3, 0.005, after=Manner(0.01, 0.05, price=0.1))  # lets rows break at first
+
+
+def local_minimum(problem: FloatProblem, start: Array, manner: Manner = CENTRAL) -> Array:
     """Integrality is ignored. The result is within the bounds, and may still miss rows."""
     x = np.clip(start, problem.lower, problem.upper)
     free = problem.lower < problem.upper
     if not free.any():
         return x
     part = problem.restricted(free, x)
+    if manner.after is not None:
+        units = _units(part, x[free])
+        end = _minimum(part, x[free], units, manner.after)
+        if (np.abs(end - x[free]) < _LONGEST_STEP * units).all():  # at a low price it may run away
+            x[free] = end
     for _ in range(_RESCALINGS):
         units = _units(part, x[free])
-        x[free] = _minimum(part, x[free], units)
+        x[free] = _minimum(part, x[free], units, manner)
         change = _units(part, x[free]) / units
         if not (change.min() < 1e-2 or 1e2 < change.max() < _FAR):
             break
@@ -50,7 +67,7 @@ def _units(problem: FloatProblem, x: Array) -> Array:
     return np.where(width <= _NARROW, width, np.clip(np.abs(x), _LEAST_UNIT, width))
 
 
-def _minimum(problem: FloatProblem, start: Array, units: Array) -> Array:
+def _minimum(problem: FloatProblem, start: Array, units: Array, manner: Manner) -> Array:
     scaled = replace(
         problem,
         goal=problem.goal.scaled(units, start),
@@ -58,7 +75,7 @@ def _minimum(problem: FloatProblem, start: Array, units: Array) -> Array:
         lower=problem.lower / units,
         upper=problem.upper / units,
     )
-    path = _Path(scaled, start / units)
+    path = _Path(scaled, start / units, manner)
     path.follow()
     x = np.clip(path.x * units, problem.lower, problem.upper)
     if path.is_stuck_outside:
@@ -76,20 +93,22 @@ def _minimum(problem: FloatProblem, start: Array, units: Array) -> Array:
 class _Path:
     """The iterates. `slacks` lists the distances to the bounds, then w, then e, as does `duals`."""
 
-    def __init__(self, problem: FloatProblem, start: Array) -> None:
+    def __init__(self, problem: FloatProblem, start: Array, manner: Manner) -> None:
         self._problem = problem
         goal, rows, lower, upper = problem.goal, problem.rows, problem.lower, problem.upper
-        self.x = self._anchor = np.clip(start, lower + _INSET, upper - _INSET)
+        self.x = self._anchor = np.clip(start, lower + manner.inset, upper - manner.inset)
         below, above = np.flatnonzero(lower > -_FAR), np.flatnonzero(upper < _FAR)
         self._bounded = np.concatenate([below, above])
         self._sign = np.concatenate([np.ones(len(below)), -np.ones(len(above))])
-        self._mu = _FIRST_MU
+        self._mu = manner.first_mu
         distances = self._sign * (
             self.x[self._bounded] - np.concatenate([lower[below], upper[above]])
         )
-        elastic = np.full(rows.count, self._mu / _PRICE)
-        w = np.where(problem.is_equation, elastic, np.maximum(rows.values(self.x), 10 * _INSET))
-        self._slacks = np.concatenate([np.maximum(distances, _INSET), w, elastic])
+        elastic = np.full(rows.count, self._mu / manner.price)
+        w = np.where(
+            problem.is_equation, elastic, np.maximum(rows.values(self.x), 10 * manner.inset)
+        )
+        self._slacks = np.concatenate([np.maximum(distances, manner.inset), w, elastic])
         self._duals = self._mu / self._slacks
         first = len(self._bounded)
         self._b, self._w = slice(first), slice(first, first + rows.count)

@@ -168,3 +168,10 @@ def test_threads_leave_the_warning_filters_alone():
         before = list(warnings.filters), np.geterr()
         assert len({point.x for point in pool.map(best_point_in, [problem] * 2)}) == 1
         assert (warnings.filters, np.geterr()) == before
+
+
+def test_circles_can_pass_through_each_other_on_the_way(data):
+    problem = packbound.read_problem(data / "minlplib" / "small" / "kall_circles_c6a.lp")
+    with open(data / "minlplib" / "optima.csv") as file:
+        optimum = next(line.split(",")[2] for line in file if "kall_circles_c6a" in line)
+    assert Heuristics(problem).explore(tries=3)[0].cost == pytest.approx(float(optimum), rel=1e-5)
