@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from packbound.api.sources import ProblemSource, as_problem
+from packbound.checker.boxqp_tree.boxes import MAX_VARIABLES
 from packbound.common.arguments import require_progress, require_seconds
 from packbound.common.names import DEFAULT_BOUND, parts_of, qcqp_relaxation, require_options_used
 from packbound.errors import InputError
@@ -61,17 +62,19 @@ def solve(
     progress: "Callable[[Progress], object] | None" = None,
     file_format: str | None = None,
 ) -> "SolveResult":
-    """The global optimum of a box QP, to a proved relative `gap`.
+    """The global optimum of a QCQP, to a proved relative `gap`, or a proof that it has none.
 
     After `time_limit` seconds, or on Ctrl-C, the result holds the best point and the bound proved
     so far. `threads` is all cores by default. `progress` is called a few times a second with an
     object that has `nodes`, `open_nodes`, `objective`, `bound`, `gap` and `seconds`.
     `sense` and `file_format` are as in `read_problem`.
     """
-    from packbound.boxqp.solve import solve as branch_and_bound
-
     problem = as_problem(problem, sense, file_format)
     require_progress(progress)
+    if problem.is_box_qp and problem.size <= MAX_VARIABLES:
+        from packbound.boxqp.solve import solve as branch_and_bound
+    else:
+        from packbound.spatial.solve import solve as branch_and_bound
     with one_thread():
         result = branch_and_bound(
             problem, gap=gap, time_limit=time_limit, threads=threads, progress=progress

@@ -67,7 +67,7 @@ def relax_by_rounds(
         "admm",
         value=float(-whole.unscaled(run.value)),
         proved=presolved.prove(proof_of(whole, run.tightest, run.tolerance / 10)),
-        point=FeasiblePoint(tuple(run.best.x), -presolved.facts.sign * run.best.value),
+        point=FeasiblePoint(tuple(run.best.x), -presolved.facts.sign * run.best.value, "exact"),
         rlt_cuts=rlt_cuts,
         tri_cuts=len(run.tightest.codes) - rlt_cuts,
         rounds=run.rounds,

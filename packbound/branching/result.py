@@ -8,13 +8,13 @@ from packbound.common.results import Result
 
 @dataclass(frozen=True)
 class Progress:
-    """How a search stands. `bound` is proved, and `objective` is attained."""
+    """How a search stands. `objective` and `bound` are None until there is one."""
 
     nodes: int
     open_nodes: int
-    objective: float
-    bound: float
-    gap: float
+    objective: float | None
+    bound: float | None
+    gap: float | None
     seconds: float
 
 
@@ -24,12 +24,13 @@ class SolveResult(Result):
 
     file: str | None
     sense: str
-    status: str  # "optimal", "time limit" or "interrupted"
-    objective: float
-    bound: float
-    gap: float
-    x: tuple[float, ...] = field(repr=False)
+    status: str  # see docs/solving.md
+    objective: float | None
+    bound: float | None
+    gap: float | None
+    x: tuple[float, ...] | None = field(repr=False)
     nodes: int
     seconds: float
-    certificate: Certificate = field(repr=False, compare=False)
+    certificate: Certificate | None = field(repr=False, compare=False)
     names: tuple[str, ...] = field(default=(), repr=False)  # of the variables, in the order of x
+    feasibility: str | None = "exact"  # or "enclosed" or "tolerance"; None if there is no point

@@ -5,9 +5,11 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import copy_context
 from dataclasses import dataclass, field
 from fractions import Fraction
 from numbers import Integral, Real
+from types import SimpleNamespace
 from typing import Any
 
 from packbound.branching.result import Progress
@@ -15,6 +17,7 @@ from packbound.branching.tree import Node, Tree
 from packbound.common.rounding import decimal_up, float_up
 from packbound.errors import InputError
 from packbound.qcqp.problem import relative_gap
+from packbound.runtime.deadline import until_we_leave, within
 from packbound.runtime.signals import ask_for_time
 from packbound.runtime.threads import cores
 
@@ -30,6 +33,7 @@ _ROOM_FOR_ROUNDING = 0.999
 # From a parent (None for the root), a side (0 or 1) and the best point, to that child and the best
 # point now known. A point is anything with an exact `value`.
 Evaluate = Callable[[Any, int, Any], tuple[Node, Any]]
+NO_POINT = SimpleNamespace(value=-math.inf)
 
 
 @dataclass
@@ -55,18 +59,40 @@ class Search:
         if threads is not None and not (isinstance(threads, Integral) and int(threads) >= 1):
             raise InputError(f"threads must be a whole number of at least 1, not {threads!r}")
 
+    def seconds_left(self) -> float:
+        limit = math.inf if self.time_limit is None else float(self.time_limit)
+        return 0.0 if self.halt.is_set() else limit - (time.perf_counter() - self.began)
+
     def stopped(self) -> bool:
-        limit = math.inf if self.time_limit is None else self.time_limit
-        return self.halt.is_set() or time.perf_counter() - self.began >= limit
+        return self.seconds_left() <= 0
+
+    def interrupt(self, *, to_compile: bool = False) -> None:
+        ask_for_time(to_compile=to_compile)
+        self.interrupted = True
+        self.halt.set()
 
     def target(self, value: Fraction) -> Fraction:
         """The bound that closes a node, being just within the gap of a point with this value."""
+        if value == -math.inf:
+            return value
         step = float(max(abs(value), self.size)) or 1.0
         gap_of_step = relative_gap(float(value) + step, float(value), self.size)
         return value + Fraction(step) * Fraction(_ROOM_FOR_ROUNDING * float(self.gap) / gap_of_step)
 
-    def run(self, evaluate: Evaluate, best: Any) -> tuple[Tree, Any]:
-        """Branch until no node is open or a limit is met. The root gets a bound in any case."""
+    def run(
+        self,
+        evaluate: Evaluate,
+        best: Any,
+        pause: Callable[[Tree], bool] = lambda _: False,
+        tree: Tree | None = None,
+    ) -> tuple[Tree, Any]:
+        """Branch until no node is open, a limit is met, or `pause` asks for it between batches.
+
+        It goes on from `tree`, or else from a root, which gets a bound in any case.
+        """
+
+        def submit(*call: Any) -> Any:
+            return pool.submit(copy_context().run, *call)  # the context holds the time limit
 
         def work(parent: Node, side: int, best: Any) -> tuple[Node, Any] | None:
             return None if self.stopped() else evaluate(parent, side, best)
@@ -75,51 +101,63 @@ class Search:
             if self.progress is not None:
                 self.progress(self.standing(tree, best))
 
-        root, tree = None, None
+        root = None
         # The pool does all the work, even with one thread, so that Ctrl-C finds this one waiting.
-        with ThreadPoolExecutor(int(self.threads or cores()), "packbound") as pool:
+        pool = ThreadPoolExecutor(int(self.threads or cores()), "packbound")
+        with pool, within(self.seconds_left()), until_we_leave():
             try:
-                root = pool.submit(evaluate, None, 0, best)
-                while wait([root], _SECONDS_BETWEEN_REPORTS).not_done:
-                    pass
-                tree, best = Tree.of(root.result()[0]), root.result()[1]
+                if tree is None:
+                    root = submit(evaluate, None, 0, best)
+                    while wait([root], _SECONDS_BETWEEN_REPORTS).not_done:
+                        pass
+                    tree, best = Tree.of(root.result()[0]), root.result()[1]
                 report(tree, best)
                 while not self.stopped() and (count := tree.count_above(self.target(best.value))):
+                    if pause(tree):
+                        break
                     parents = tree.worst(min(count, _BATCH))
-                    jobs = [pool.submit(work, p, side, best) for p in parents for side in (0, 1)]
+                    jobs = [submit(work, p, side, best) for p in parents for side in (0, 1)]
                     while wait(jobs, _SECONDS_BETWEEN_REPORTS).not_done:
                         report(tree, best)
                     tree, best = _advanced(tree, best, [job.result() for job in jobs])
                     report(tree, best)
             except KeyboardInterrupt:
-                self.interrupted = True
-                ask_for_time(to_compile=tree is not None)
-            finally:
+                self.interrupt(to_compile=tree is not None)
+            except BaseException:
                 self.halt.set()
+                raise
         if tree is None:
-            node, best = root.result() if root else evaluate(None, 0, best)
+            with within(0):
+                node, best = root.result() if root else evaluate(None, 0, best)
             tree = Tree.of(node)
             ask_for_time()
         return tree, best
 
-    def standing(self, tree: Tree, best: Any) -> Progress:
-        objective, bound = float(best.value), float_up(claim(tree))
+    def standing(self, tree: Tree, best: Any, bound: Fraction | float | None = None) -> Progress:
+        """With the tree's own bound, unless another is given."""
+        objective = float(best.value)
+        bound = claim(max(tree.bound, best.value)) if bound is None else bound
+        bound = bound if isinstance(bound, float) else float_up(bound)
+        is_known = math.isfinite(objective - bound)
         return Progress(
             nodes=tree.size,
             open_nodes=tree.count_above(self.target(best.value)),
-            objective=self.sign * objective + 0.0,  # adding 0.0 turns -0.0 into 0.0
-            bound=self.sign * bound + 0.0,
-            gap=relative_gap(bound, objective, self.size),
+            # Adding 0.0 turns -0.0 into 0.0.
+            objective=self.sign * objective + 0.0 if math.isfinite(objective) else None,
+            bound=self.sign * bound + 0.0 if math.isfinite(bound) else None,
+            gap=relative_gap(bound, objective, self.size) if is_known else None,
             seconds=time.perf_counter() - self.began,
         )
 
-    def status(self, gap: float) -> str:
-        # A caller with more problems to solve must learn of Ctrl-C, even if this one is done.
-        return "interrupted" if self.interrupted else "optimal" if gap <= self.gap else "time limit"
+    def status(self, gap: float | None, otherwise: str = "time limit") -> str:
+        if self.interrupted:  # a caller with more to solve must learn of it, even if this is done
+            return "interrupted"
+        return "optimal" if gap is not None and gap <= self.gap else otherwise
 
 
-def claim(tree: Tree) -> Fraction:
-    return decimal_up(Fraction(tree.bound), _DIGITS_OF_BOUND)
+def claim(bound: Fraction | float) -> Fraction | float:
+    """The bound as a short decimal, if it is finite."""
+    return bound if abs(bound) == math.inf else decimal_up(Fraction(bound), _DIGITS_OF_BOUND)
 
 
 def better(old: Any, new: Any) -> Any:

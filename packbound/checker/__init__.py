@@ -15,9 +15,10 @@ _MODULE_OF_KIND = {
     "packing": "packing",
     "qcqp": "qcqp.certificate",
     "boxqp-tree": "boxqp_tree.certificate",
+    "qcqp-tree": "qcqp_tree.certificate",
     "two-point": "two_point.certificate",
 }
-_KINDS_WITH_A_PROBLEM = ("qcqp", "boxqp-tree")
+_KINDS_WITH_A_PROBLEM = ("qcqp", "boxqp-tree", "qcqp-tree")
 
 
 def check(certificate: Any, problem: ExactProblem | None = None) -> str:

@@ -40,7 +40,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("prove", "prove the closed forms of the packing bounds for every n", _add_output),
         ("pack", "find good packings, or check yours", _pack),
         ("bound", "bound any QCQP by a convex relaxation", _bound),
-        ("solve", "find and prove the global optimum of a box QP", _solve),
+        ("solve", "find and prove the global optimum of a QCQP", _solve),
         ("verify", "check certificates, and say what each proves", _verify),
         ("generate", "write a random box QP", _generate),
         ("figures", "redraw the figures", _figures),

@@ -124,7 +124,7 @@ def test_published_optima(data):
 
 def test_the_record_has_the_promised_keys():
     keys = ["file", "sense", "status", "objective", "bound", "gap", "x", "nodes", "seconds"]
-    assert list(solve(random_box_qp(5)).record()) == [*keys, "names"]
+    assert list(solve(random_box_qp(5)).record()) == [*keys, "names", "feasibility"]
 
 
 def test_any_number_of_threads_gives_the_same_result():
@@ -187,16 +187,12 @@ def test_an_error_in_the_callback_is_not_swallowed():
 @pytest.mark.parametrize(
     ("parts", "cause"),
     [
-        ({"A_ub": [[1, 1]], "b_ub": [1]}, "1 constraint besides the bounds.*`bound`"),
-        ({"integer": [1]}, "x2 is an integer variable.*`bound`"),
-        ({"upper": [1, None]}, "x2 has no upper bound.*`bound`"),
-        ({"lower": None}, "x1 has no lower bound"),
         ({"upper": 1e200}, "exceed 1e290"),
         ({"upper": 1e-200}, "less than 1e-290"),
         ({"upper": Fraction(1, 3**3000)}, "4096 bits"),
     ],
 )
-def test_other_problems_are_refused_with_the_cause(parts, cause):
+def test_extreme_numbers_are_refused_with_the_cause(parts, cause):
     with pytest.raises(InputError, match=cause):
         solve(Problem.from_arrays([[0, 1], [1, 0]], **{"lower": 0, "upper": 1} | parts))
 

@@ -1,4 +1,4 @@
-"""`packbound solve`: proved global optima of box QPs."""
+"""`packbound solve`: proved global optima of QCQPs."""
 
 from argparse import Namespace
 from functools import partial

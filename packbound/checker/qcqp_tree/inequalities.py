@@ -1,0 +1,162 @@
+"""The numbered inequalities that hold at a feasible point which beats the claim, and their sums.
+
+All is in integers. A variable is held as X = unit * x, and a polynomial is multiplied by
+scale * unit^2. The number 2j is x_j - lower_j >= 0, and 2j + 1 is upper_j - x_j >= 0. Then come
+the cutoff, the two sides of each row, and the cuts.
+"""
+
+import math
+import re
+from collections import defaultdict
+from fractions import Fraction
+from typing import Any
+
+from packbound.checker.fields import MAX_DIGITS, InvalidCertificate, integers, require, typed
+from packbound.checker.problem import ExactProblem, Limit, Polynomial
+from packbound.checker.qcqp_tree.ranges import Quadratic, Ranges
+from packbound.checker.qcqp_tree.restated import common_denominator
+
+SQUARE_BITS = 30  # the coefficients of a squared form are whole multiples of 2^-30
+_MAX_SQUARE_TERMS = 500
+
+_NUMBERS = re.compile(rf"(?:-?[0-9]{{1,{MAX_DIGITS}}}+(?: |\Z))*+")
+_Terms = list[tuple[int, int]]  # keys as in `Quadratic`, with their coefficients
+
+
+class Inequalities:
+    def __init__(self, problem: ExactProblem, cutoff: Fraction | None, grid: int) -> None:
+        self.problem, self.width = problem, problem.size + 1
+        bounds = [limit for limit in problem.lower + problem.upper if limit is not None]
+        self.unit = common_denominator(bounds, 2**grid)
+        self.tick = self.unit >> grid  # a value v in the tree stands for x = v / 2^grid
+        numbers = list(problem.objective.values())
+        for row in problem.rows:
+            numbers += [*row.polynomial.values(), row.lower or Fraction(), row.upper or Fraction()]
+        self.scale = common_denominator(numbers, 4**SQUARE_BITS)
+        self.steps = [self.unit * (j in problem.integers) for j in range(self.width)]
+        self.rows = [self._side(problem.objective, -1, cutoff)]
+        for row in problem.rows:
+            self.rows += [self._side(row.polynomial, 1, row.lower)]
+            self.rows += [self._side(row.polynomial, -1, row.upper)]
+        self._alone: dict[int, Quadratic] = {}
+
+    def box(self) -> Ranges:
+        lower, upper = (
+            [self.unit, *(None if limit is None else int(limit * self.unit) for limit in side)]
+            for side in (self.problem.lower, self.problem.upper)
+        )
+        return Ranges(lower, upper, self.steps)
+
+    def add_cut(self, cut: Any) -> None:
+        """Append an inequality that holds on the whole of the problem's box."""
+        is_square = "square" in typed(cut, dict, "a cut")
+        numbers = integers(cut.get("square" if is_square else "cycle"), "a cut")
+        products = self._square(numbers) if is_square else self._cycle(numbers)
+        self.rows.append([self._term(min(i, j), max(i, j), c) for i, j, c in products])
+
+    def sum(self, proof: Any, box: Ranges) -> Quadratic:
+        """What a proof adds up to. It is one row's number, or triples in a string."""
+        if type(proof) is int:
+            if proof not in self._alone:
+                self._alone[proof] = Quadratic(self.coefficients([proof, 0, 1], box), self.width)
+                require(proof >= 2 * self.width, "a proof that is a number must be that of a row")
+            return self._alone[proof]
+        require(_NUMBERS.fullmatch(typed(proof, str, "a proof")), "a proof is not whole numbers")
+        return Quadratic(self.coefficients(list(map(int, proof.split())), box), self.width)
+
+    def coefficients(self, triples: list[int], box: Ranges) -> dict[int, int]:
+        """The sum of weight * first * second, where a second of 0 stands for 1."""
+        require(len(triples) % 3 == 0, "a proof does not consist of triples")
+        require(min(triples[2::3], default=0) >= 0, "a proof has a negative weight")
+        total: dict[int, int] = defaultdict(int)
+        width = self.width
+        for first, second, weight in zip(triples[::3], triples[1::3], triples[2::3], strict=True):
+            if first < 0:
+                require(-first < width, "a tangent names an unknown variable")
+                j, step, at = -first, self.steps[-first], second * self.tick
+                at -= at % step if step else 0  # no integer lies between `at` and `at + step`
+                weight *= self.scale
+                total[j * width + j] += weight
+                total[j] -= weight * (2 * at + step)
+                total[0] += weight * at * (at + step)
+            elif first < 2 * width:
+                i, sign, end = self._bound(first, box)
+                j, other, last = self._bound(second, box) if second else (0, 0, -self.unit)
+                weight *= self.scale * sign * (other or 1)
+                if second:
+                    total[i * width + j if i < j else j * width + i] += weight
+                    total[j] -= weight * end
+                weight *= last
+                total[i] -= weight
+                total[0] += weight * end
+            elif second:
+                j, sign, end = self._bound(second, box)
+                for i, c in self._row(first):
+                    require(i < width, "a product has a factor that is not linear")
+                    c = c // self.unit * weight * sign  # each term of a linear row holds a unit
+                    total[i * width + j if i < j else j * width + i] += c
+                    total[i] -= c * end
+            else:
+                for key, c in self._row(first):
+                    total[key] += weight * c
+        return total
+
+    def _bound(self, number: int, box: Ranges) -> tuple[int, int, int]:
+        """The j, sign and end for which this inequality is sign * (X_j - end) >= 0."""
+        if 2 <= number < 2 * self.width:
+            end = (box.upper if number & 1 else box.lower)[number >> 1]
+            if end is not None:
+                return number >> 1, -1 if number & 1 else 1, end
+        raise InvalidCertificate("a proof uses a bound that does not exist")
+
+    def _row(self, number: int) -> _Terms:
+        position = number - 2 * self.width
+        if position < len(self.rows) and (terms := self.rows[position]) is not None:
+            return terms
+        raise InvalidCertificate("a proof uses a row or a cutoff that does not exist")
+
+    def _side(self, polynomial: Polynomial, sign: int, limit: Limit) -> _Terms | None:
+        """sign * (polynomial - limit). Only a cutoff can need rounding, which weakens it."""
+        if limit is None:
+            return None
+        scale = sign * self.scale
+        terms = [
+            self._term(i, j, c.numerator * (scale // c.denominator))
+            for (i, j), c in polynomial.items()
+        ]
+        return [*terms, (0, math.ceil(-limit * scale * self.unit) * self.unit)]
+
+    def _term(self, i: int, j: int, c: int) -> tuple[int, int]:
+        return i * self.width + j, c if i else c * self.unit if j else c * self.unit**2
+
+    def _square(self, numbers: list[int]) -> list[tuple[int, int, int]]:
+        """The square of the sum of c z_j, given as j, c, j, c and so on."""
+        require(len(numbers) % 2 == 0, "a square does not consist of pairs")
+        require(len(numbers) <= 2 * _MAX_SQUARE_TERMS, "a square has too many terms")
+        require(all(0 <= j < self.width for j in numbers[::2]), "a cut names an unknown variable")
+        form = list(zip(numbers[::2], numbers[1::2], strict=True))
+        scale = self.scale >> 2 * SQUARE_BITS
+        return [
+            (i, j, scale * a * b * (2 if k else 1))
+            for start, (i, a) in enumerate(form)
+            for k, (j, b) in enumerate(form[start:])
+        ]
+
+    def _cycle(self, numbers: list[int]) -> list[tuple[int, int, int]]:
+        """With y = 2x - 1, the sum of sign * y_i y_j round a cycle is at most its length less 2.
+
+        It is linear in each variable, and at a vertex the odd count of minus signs makes a term -1.
+        """
+        cycle, problem = list(map(abs, numbers)), self.problem
+        require(len(set(cycle)) == len(cycle) >= 3, "a cycle is too short, or repeats a variable")
+        require(sum(j < 0 for j in numbers) % 2, "a cycle has an even number of minus signs")
+        for j in cycle:
+            require(0 < j < self.width, "a cut names an unknown variable")
+            low, high = problem.lower[j - 1], problem.upper[j - 1]
+            is_unit = low is not None and high is not None and low >= 0 and high <= 1
+            require(is_unit, "a cycle has a variable that may lie outside [0, 1]")
+        terms = [(0, 0, (len(cycle) - 2) * self.scale)]
+        for i, j, number in zip(cycle, cycle[1:] + cycle[:1], numbers, strict=True):
+            c = self.scale if number < 0 else -self.scale
+            terms += [(i, j, 4 * c), (0, i, -2 * c), (0, j, -2 * c), (0, 0, c)]
+        return terms

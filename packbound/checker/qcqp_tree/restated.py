@@ -1,0 +1,111 @@
+"""The problem that a tree is about: a minimisation, with more variables and more rows.
+
+Every feasible point of the problem as read extends to a feasible point of the restated one, at a
+cost that is no higher. So a bound on the second is a bound on the first.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from packbound.checker.box import ONE, ZERO, Box, combine
+from packbound.checker.fields import field, require
+from packbound.checker.inequalities import monomial
+from packbound.checker.problem import ExactProblem, Polynomial, Row, decode_polynomial
+from packbound.checker.qcqp.certificate import Facts
+
+_MAX_DENOMINATOR_BITS = 10_000
+
+
+def restated(problem: ExactProblem, data: Any) -> ExactProblem:
+    """Add a variable for each of `forms`, add the `implied` rows, and take `goal` as the cost."""
+    size, box = problem.size, stated_box(problem)
+    forms = [decode_polynomial(form, size) for form in field(data, "forms", list)]
+    require(all(i == 0 for form in forms for i, _ in form), "one of 'forms' is not linear")
+    everywhere = Box((None,) * size, (None,) * size)
+
+    def proved(lemma: Any, sign: int, base: Polynomial) -> Polynomial:
+        """The lemma's terms, once base + sign * terms is shown to be nonnegative."""
+        terms = decode_polynomial(field(lemma, "terms", list), size + len(forms))
+        target = combine((1, base), (sign, expanded(terms, forms, size)))
+        facts = Facts(problem, everywhere if lemma.get("everywhere") is True else box)
+        least = facts.lower_bound(facts.box.to_unit(target), field(lemma, "proof", dict))
+        require(least is not None and least >= 0, "a restatement does not follow from its proof")
+        return terms
+
+    cost = combine((1 if problem.sense == "min" else -1, problem.objective))
+    goal = proved(data["goal"], -1, cost) if "goal" in data else cost
+    new = list(enumerate(forms, start=size + 1))
+    rows = [Row(form | {(0, j): -ONE}, ZERO, ZERO) for j, form in new]
+    rows += [Row(proved(lemma, 1, {}), ZERO, None) for lemma in field(data, "implied", list)]
+    whole = {
+        j
+        for j, form in new
+        if all(c.denominator == 1 and k in problem.integers for (_, k), c in form.items())
+    }
+    free = (None,) * len(forms)
+    limits = (box.lower + free, box.upper + free)
+    return ExactProblem("min", goal, (*problem.rows, *rows), *limits, problem.integers | whole)
+
+
+def stated_box(problem: ExactProblem) -> Box:
+    """The bounds, with those that are written as rows, and rounded inwards for integers."""
+    lower, upper = ([[limit] for limit in side] for side in (problem.lower, problem.upper))
+    for row in problem.rows:
+        match [(term, c) for term, c in row.polynomial.items() if c and term != (0, 0)]:
+            case [((0, j), c)]:
+                limits = (row.lower, row.upper) if c > 0 else (row.upper, row.lower)
+                for side, limit in zip((lower, upper), limits, strict=True):
+                    if limit is not None:
+                        side[j - 1].append((limit - row.polynomial.get((0, 0), 0)) / c)
+    sides = []
+    for side, best, inwards in ((lower, max, math.ceil), (upper, min, math.floor)):
+        found = [best((each for each in given if each is not None), default=None) for given in side]
+        for j in problem.integers:
+            if (limit := found[j - 1]) is not None:
+                found[j - 1] = Fraction(inwards(limit))
+        sides.append(tuple(found))
+    return Box(*sides)
+
+
+def expanded(polynomial: Polynomial, forms: Sequence[Polynomial], size: int) -> Polynomial:
+    """The polynomial with each new variable replaced by its form. Integers keep this quick."""
+    used = {j for term in polynomial for j in term}
+    meaning = {j: forms[j - size - 1] if j > size else {(0, j): ONE} for j in used}
+    inner = common_denominator(c for form in meaning.values() for c in form.values())
+    outer = common_denominator(polynomial.values())
+    whole = {j: [(k, int(c * inner)) for (_, k), c in meaning[j].items()] for j in used}
+    total: dict[tuple[int, int], int] = defaultdict(int)
+    for (i, j), c in polynomial.items():
+        weight = int(c * outer)
+        for p, a in whole[i]:
+            for q, b in whole[j]:
+                total[monomial(p, q)] += weight * a * b
+    return {term: Fraction(c, outer * inner * inner) for term, c in total.items() if c}
+
+
+def spacing(problem: ExactProblem) -> Fraction | None:
+    """A step such that the objective, less its constant, is always a whole multiple of it."""
+    terms = {term: c for term, c in problem.objective.items() if c and term != (0, 0)}
+    if not {j for term in terms for j in term if j} <= problem.integers:
+        return None
+    denominator = common_denominator(terms.values())
+    return Fraction(math.gcd(*(int(c * denominator) for c in terms.values())) or 1, denominator)
+
+
+def cutoff(problem: ExactProblem, level: Fraction) -> Fraction:
+    """The highest cost that a point can have if its cost is below `level`, or `level` itself."""
+    step, constant = spacing(problem), problem.objective.get((0, 0), ZERO)
+    return level if step is None else constant + step * (math.ceil((level - constant) / step) - 1)
+
+
+def common_denominator(numbers: Iterable[Fraction], common: int = 1) -> int:
+    for denominator in {number.denominator for number in numbers}:
+        common = math.lcm(common, denominator)
+        require(
+            common.bit_length() <= _MAX_DENOMINATOR_BITS,
+            "its numbers have too long a common denominator",
+        )
+    return common

@@ -1,0 +1,71 @@
+"""The best point so far, and the costs that it lets the search set aside."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from packbound.branching.search import NO_POINT, Search
+from packbound.checker.problem import ExactProblem
+from packbound.checker.qcqp_tree.restated import cutoff, spacing
+from packbound.common.rounding import float_up
+from packbound.qcqp.points.heuristics import Candidate, Heuristics
+from packbound.qcqp.points.proof import FeasiblePoint, proved_point
+from packbound.qcqp.problem import Problem
+
+_WORTH_A_PROOF = 0.02  # of the gap: the least gain for which a point is proved
+
+
+@dataclass(frozen=True)
+class Best:
+    """A point as the loop wants it, with a value that is to be high."""
+
+    value: Fraction
+    point: FeasiblePoint
+
+
+class Incumbent:
+    """The search looks for costs up to `cutoff`, and a floor of `goal` closes a region."""
+
+    def __init__(self, problem: Problem, restated: ExactProblem, search: Search) -> None:
+        self._problem, self._restated, self._search = problem, restated, search
+        self._step, self._origin = spacing(restated), restated.objective.get((0, 0), Fraction(0))
+        self.heuristics, self.size = Heuristics(problem), problem.size
+        self.best: Best | None = None
+        self.proved: Best | None = None  # the best of those that are more than nearly feasible
+        self.cutoff = self.goal = self._wanted = self._wanted_proved = math.inf
+
+    @property
+    def for_loop(self) -> Any:
+        return self.best or NO_POINT
+
+    def offer(self, candidate: Candidate | None) -> bool:
+        """Whether the candidate has become the best point."""
+        if candidate is None:
+            return False
+        is_unproved = self.best is not self.proved and candidate.cost < self._wanted_proved
+        if not (candidate.cost < self._wanted or is_unproved):
+            return False
+        point = proved_point(self._problem, candidate.x)
+        if point is None:
+            return False
+        new = Best(self._search.sign * point.objective, point)
+        if point.proof is not None and (self.proved is None or new.value > self.proved.value):
+            self.proved = new
+        if self.best is not None and new.value <= self.best.value:
+            return False
+        self.best, cost = new, -new.value
+        goal = -Fraction(self._search.target(new.value))
+        self.cutoff, self.goal = float_up(cost), float_up(goal)
+        self._wanted = float(cost - _WORTH_A_PROOF * (cost - goal))
+        self._wanted_proved = float(cost + (cost - goal) / 2)
+        if self._step is not None:
+            self.cutoff = float_up(cutoff(self._restated, cost))
+            self.goal = math.nextafter(float_up(cutoff(self._restated, goal)), math.inf)
+        return True
+
+    def rounded(self, floor: Fraction | float) -> Fraction | float:
+        """The least cost that is possible and not below `floor`."""
+        if self._step is None or abs(floor) == math.inf:
+            return floor
+        return self._origin + self._step * math.ceil((Fraction(floor) - self._origin) / self._step)

@@ -1,0 +1,175 @@
+"""One region's LP in HiGHS, warm-started from the basis of its parent. Nothing here is trusted."""
+
+import math
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from packbound.runtime.deadline import seconds_left
+from packbound.spatial.lp.rows import columns, matrix
+from packbound.spatial.model import Floats, Model
+from packbound.spatial.region import Region
+
+_STATUS = highspy.HighsModelStatus
+_OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,  # `rows.matrix` scales, knowing the box
+    "primal_feasibility_tolerance": 1e-8,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+    "large_matrix_value": math.inf,
+    "infinite_bound": math.inf,
+    "simplex_iteration_limit": 2000,  # also what keeps Ctrl-C prompt
+}
+_DUAL, _PRIMAL = 1, 4
+# Steepest edge takes fewer pivots, but starts with a solve for each row.
+_PRICING, _DEVEX, _STEEPEST_EDGE, _MANY_ROWS = "simplex_dual_edge_weight_strategy", 1, 2, 400
+_SCALING, _EQUILIBRATE = "simplex_scale_strategy", 3
+_BY_ROWS, _MINIMISE = 2, 1
+_REACH = 1e3
+_MAX_RESTARTS = 20
+_WORK_OF_A_PIVOT = 2e-4  # for each row
+
+
+class Start(NamedTuple):
+    """The pairs of `rows`, with for how many solves each has been slack, and their basis."""
+
+    rows: Floats
+    basis: Any = None
+
+    @property
+    def nbytes(self) -> int:
+        return self.rows.nbytes
+
+
+class Solution(NamedTuple):
+    """Without a point, `duals` is a ray that refutes the LP, if there is one.
+
+    A value of minus infinity says that the LP is unbounded, and the point is then a distant one.
+    """
+
+    value: float
+    point: Floats | None = None
+    duals: Floats | None = None
+
+
+class Program:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        for option, value in _OPTIONS.items():
+            self._highs.setOptionValue(option, value)
+        table, end = model.table, model.table.start[1]
+        self._cost = -np.bincount(table.column[:end], table.value[:end], len(table.keys))
+        self._is_continuous = np.zeros(len(table.keys), dtype=np.int32)
+        self.solves = 0
+        self.work = 0.0  # about the time spent, in small solves, but the same in every run
+        self._has_basis = self._is_loaded = False
+
+    def load(self, region: Region, start: Start) -> None:
+        model, self.rows = self._model, start.rows
+        self._box = region.propagator.cutoff, region.lower.copy(), region.upper.copy()
+        self.ranges = ranges = columns(model.table, model.is_multiplied, *self._box[1:])
+        begin, index, value, limits = matrix(model.table, self.rows, *self._box, ranges)
+        cost, self._scales = self._cost * ranges[2], limits[2]
+        cost[0] = 0.0
+        sizes = np.abs(cost)
+        self._unit = max(sizes[ranges[0] < ranges[1]].max(initial=0), 1e-6 * sizes.max()) or 1.0
+        self._aim: Any = self._cost
+        self._ends = ranges[:2] / ranges[2]
+        status = self._highs.passModel(
+            *(len(cost), len(self.rows), len(index), _BY_ROWS, _MINIMISE, 0.0, cost / self._unit),
+            *(*self._ends, limits[0], limits[1], begin, index, value, self._is_continuous),
+        )
+        self._is_loaded, self._has_basis = status != highspy.HighsStatus.kError, False
+        is_large = len(self.rows) > _MANY_ROWS
+        self._highs.setOptionValue(_PRICING, _STEEPEST_EDGE if is_large else _DEVEX)
+        if start.basis is not None:
+            self._highs.setBasis(start.basis)
+
+    def add(self, rows: Floats) -> None:
+        begin, index, value, limits = matrix(self._model.table, rows, *self._box, self.ranges)
+        status = self._highs.addRows(len(rows), *limits[:2], len(index), begin, index, value)
+        self._is_loaded &= status != highspy.HighsStatus.kError
+        self.rows = np.concatenate([self.rows, rows])
+        self._scales = np.concatenate([self._scales, limits[2]])
+
+    def start(self, patience: float = math.inf) -> Start:
+        """The present rows and basis, without the rows that were slack `patience` times running."""
+        if not self._has_basis:
+            return Start(self.rows)
+        status, basic = self._highs.getBasicVariables()
+        if status != highspy.HighsStatus.kOk:
+            return Start(self.rows)
+        rows, slack = self.rows.copy(), -1 - basic[basic < 0]
+        ages = rows[slack, 2] + 1
+        rows[:, 2] = 0
+        rows[slack, 2] = ages
+        old = np.flatnonzero(rows[:, 2] > patience)
+        if len(old):
+            self._highs.deleteRows(len(old), old.astype(np.int32))
+            is_kept = rows[:, 2] <= patience
+            rows, self._scales = rows[is_kept], self._scales[is_kept]
+        self.rows = rows
+        basis = self._highs.getBasis()
+        return Start(rows, basis if basis.valid else None)
+
+    def solve(self) -> Solution:
+        self._has_basis = False
+        status = self._run() if self._is_loaded else None
+        if status == _STATUS.kOptimal:
+            return self._solution()
+        if status == _STATUS.kInfeasible:
+            _, exists, ray = self._highs.getDualRay()
+            return Solution(math.inf, None, ray / self._scales if exists else None)
+        if status not in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible):
+            return Solution(-math.inf)
+        ends, table = self._ends, self._model.table
+        reach = _REACH * (1 + np.abs(np.where(np.isfinite(ends), ends, 0.0)).max(axis=0))
+        reach = reach[table.second] * np.where(table.first, reach[table.first], 1.0)
+        every = np.arange(len(reach), dtype=np.int32)
+        self._highs.changeColsBounds(len(every), every, *np.clip(ends, -reach, reach))
+        point = self._solution().point if self._run() == _STATUS.kOptimal else None
+        self._highs.changeColsBounds(len(every), every, *ends)
+        return Solution(-math.inf, point)
+
+    def farthest(self, j: int, is_upper: bool) -> Solution:
+        """Push x_j one way. After this, only `load` brings back the true objective."""
+        cost = np.zeros(len(self._cost))
+        cost[j] = -1.0 if is_upper else 1.0
+        self._aim, self._unit = cost, self.ranges[2, j]
+        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+        self._highs.setOptionValue("simplex_strategy", _PRIMAL)
+        try:
+            return self.solve()
+        finally:
+            self._highs.setOptionValue("simplex_strategy", _DUAL)
+
+    def _run(self) -> Any:
+        self.solves += 1
+        is_fresh = False
+        for _ in range(_MAX_RESTARTS):
+            self._highs.run()
+            status = self._highs.getModelStatus()
+            pivots = max(0, self._highs.getInfoValue("simplex_iteration_count")[1])
+            self.work += 1 + (pivots + 10) * len(self.rows) * _WORK_OF_A_PIVOT
+            if status == _STATUS.kIterationLimit and seconds_left():
+                continue
+            if status not in (_STATUS.kUnknown, _STATUS.kSolveError, _STATUS.kNotset) or is_fresh:
+                break
+            self._highs.clearSolver()  # once more from scratch, with the solver's own scaling
+            self._highs.setOptionValue(_SCALING, _EQUILIBRATE)
+            is_fresh = True
+        if is_fresh:
+            self._highs.setOptionValue(_SCALING, _OPTIONS[_SCALING])
+        self._has_basis = status == _STATUS.kOptimal and len(self.rows) > 0
+        return status
+
+    def _solution(self) -> Solution:
+        solution = self._highs.getSolution()
+        point = np.array(solution.col_value) * self.ranges[2]
+        duals = np.array(solution.row_dual) * self._unit / self._scales
+        return Solution(float(self._aim @ point), point, duals)

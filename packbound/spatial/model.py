@@ -1,0 +1,186 @@
+"""The restated problem in floats, with a column for each variable and for each product.
+
+Column 0 is the constant 1, and column j is x_j. Every row is a sum over columns that is at least
+0. Row 0 is the cutoff less the cost, though the cutoff itself is passed along as a number.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import combinations_with_replacement
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packbound.checker.box import combine
+from packbound.checker.inequalities import monomial
+from packbound.checker.problem import Limit
+from packbound.checker.qcqp_tree.walk import MAX_GRID
+from packbound.common.rounding import float_down, float_up
+from packbound.errors import InputError
+from packbound.qcqp.presolve.unit import connected_groups
+from packbound.spatial.presolve.restate import Restatement, Side
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+# Every coefficient is taken to be off by this share, which covers the rounding in any sum that we
+# form of it. So what the floats find, the checker confirms.
+ERROR = 2.0**-45
+
+_LARGEST, _SMALLEST = 1e100, 1e-100
+_GRID_BITS = 60
+_MAX_CLIQUE, _DENSE = 30, 0.6
+_MAX_PRODUCT_ENTRIES = 30_000
+
+
+class Table(NamedTuple):
+    """What the compiled loops read. Column c is first[c] * second[c], and `keys` rise."""
+
+    keys: Indices
+    first: Indices
+    second: Indices
+    is_integer: Flags
+    is_binary: Flags  # the square of such a variable shares its column
+    is_settled: NDArray[
+        np.bool_
+    ]  # whether new bounds on it would cost more to check than they gain
+    start: Indices
+    column: Indices
+    value: Floats
+    is_equation: Flags
+
+
+class Model:
+    """The table, whose rows are the problem's and then the cuts, and the box to start from."""
+
+    def __init__(self, restatement: Restatement) -> None:
+        self.problem = problem = restatement.problem
+        self.width = width = problem.size + 1
+        self.lower = np.array([1.0, *(_outward(limit, -1) for limit in problem.lower)])
+        self.upper = np.array([1.0, *(_outward(limit, 1) for limit in problem.upper)])
+        is_integer = np.isin(np.arange(width), list(problem.integers))
+        is_binary = is_integer & (self.lower >= 0) & (self.upper <= 1)
+        sizes = np.maximum(np.abs(self.lower), np.abs(self.upper))
+        self.grid = min(_GRID_BITS - math.frexp(sizes[sizes > 0].min())[1], MAX_GRID)
+
+        self.sides = sides = [Side(0, combine((-1, problem.objective))), *restatement.sides]
+        pairs = {term for side in sides for term in side.polynomial if term[0]}
+        self.cliques = _cliques(pairs)
+        for clique in self.cliques:
+            pairs.update(combinations_with_replacement(clique, 2))
+        self.multiplied = _products_of_rows(sides, pairs, is_binary)
+        products = sorted((i, j) for i, j in pairs if i != j or not is_binary[j])
+        first, second = np.array([(0, j) for j in range(width)] + products, dtype=np.int64).T.copy()
+        nothing = np.zeros(0, dtype=np.int64)
+        rows = np.zeros(1, dtype=np.int64), nothing, np.zeros(0), nothing > 0
+        self.table = Table(
+            first * width + second,
+            first,
+            second,
+            is_integer,
+            is_binary,
+            np.zeros(width, bool),
+            *rows,
+        )
+        self.numbers = [side.number for side in sides]  # by which the checker knows the rows
+        self.cuts: list[dict[str, Any]] = []
+        self._append([side.polynomial.items() for side in sides], [s.is_equation for s in sides])
+        self.is_multiplied = np.isin(np.arange(width), [first[width:], second[width:]])
+        lengths = list(map(len, restatement.data["forms"]))
+        self.is_long_form = np.array([0] * (width - len(lengths)) + lengths) > 2
+        self.is_in_rows = np.isin(np.arange(width), self.table.column)
+
+    def columns(self, i: Any, j: Any) -> Indices:
+        """The columns of these products, which must exist."""
+        low, high = np.minimum(i, j), np.maximum(i, j)
+        low = np.where((low == high) & self.table.is_binary[high], 0, low)
+        return np.searchsorted(self.table.keys, low * self.width + high)
+
+    def add_cuts(self, cuts: Sequence[dict[str, Any]], terms: Sequence[Any]) -> range:
+        """Store cuts, each in the checker's form and as its terms. Returns their rows."""
+        start, known = len(self.numbers), 2 * len(self.problem.rows) + 1 + len(self.cuts)
+        self.numbers += range(known, known + len(cuts))
+        self.cuts += cuts
+        self._append(terms, [False] * len(cuts))
+        return range(start, len(self.numbers))
+
+    def _append(self, rows: Sequence[Iterable[Any]], is_equation: list[bool]) -> None:
+        entries = [[(i, j, _finite(c)) for (i, j), c in row] for row in rows]
+        i, j, value = np.array([entry for row in entries for entry in row]).reshape(-1, 3).T
+        old, lengths = self.table, np.cumsum([len(row) for row in entries], dtype=np.int64)
+        self.table = old._replace(
+            start=np.append(old.start, old.start[-1] + lengths),
+            column=np.append(old.column, self.columns(i.astype(np.int64), j.astype(np.int64))),
+            value=np.append(old.value, value),
+            is_equation=np.append(old.is_equation, is_equation),
+        )
+
+    def exact(self, ends: Floats, is_upper: bool) -> tuple[Limit, ...]:
+        """The bounds that the checker has where the search has these."""
+        given, floats = self.problem.lower, self.lower
+        if is_upper:
+            given, floats = self.problem.upper, self.upper
+        triples = zip(given, floats[1:].tolist(), ends[1:].tolist(), strict=True)
+        return tuple(limit if end == start else Fraction(end) for limit, start, end in triples)
+
+    def on_grid(self, value: float) -> float:
+        return math.ldexp(round(math.ldexp(value, self.grid)), -self.grid)
+
+
+def _outward(limit: Limit, sign: int) -> float:
+    if limit is None or limit * sign > _LARGEST:
+        return sign * math.inf
+    return (
+        float(limit) if _finite(limit) == limit else (float_up if sign > 0 else float_down)(limit)
+    )
+
+
+def _finite(number: Fraction | float) -> float:
+    try:
+        if not number or _SMALLEST < abs(value := float(number)) < _LARGEST:
+            return value if number else 0.0
+    except OverflowError:
+        pass
+    raise InputError("a number's size lies outside 1e-100 to 1e100; rescale the problem")
+
+
+def _cliques(pairs: set[tuple[int, int]]) -> list[tuple[int, ...]]:
+    """Small groups in which most products occur. They get all, for the sake of cuts by squares."""
+    groups = connected_groups((i, j) for i, j in pairs if i != j)
+    group_of = {j: k for k, group in enumerate(groups) for j in group}
+    counts = np.bincount([group_of[j] for _, j in pairs if j in group_of], minlength=len(groups))
+    return [
+        group
+        for group, count in zip(groups, counts, strict=True)
+        if len(group) <= _MAX_CLIQUE and count >= _DENSE * len(group) * (len(group) + 1) / 2
+    ]
+
+
+def _products_of_rows(sides: list[Side], pairs: set[tuple[int, int]], is_binary: Any) -> Indices:
+    """Pairs of a linear row and a variable whose product is worth having as a cut.
+
+    That is so if most of its terms have a column already. The rest are added to `pairs`.
+    """
+    partners: dict[int, set[int]] = {}
+    for i, j in pairs:
+        partners.setdefault(i, set()).add(j)
+        partners.setdefault(j, set()).add(i)
+    options = []
+    for row, side in enumerate(sides):
+        if row and not any(i for i, _ in side.polynomial):
+            held = {j for _, j in side.polynomial if j}
+            for k in set().union(*(partners.get(j, ()) for j in held)):
+                missing = held - partners[k] - ({k} if is_binary[k] else set())
+                if len(missing) <= (len(held) // 2 if side.is_equation else min(1, len(held) // 3)):
+                    options.append((len(missing), len(held), row, k, missing))
+    chosen, entries, room = [], 0, 2 * len(pairs) + 20
+    for _, length, row, k, missing in sorted(options, key=lambda option: option[:4]):
+        new = {monomial(j, k) for j in missing} - pairs
+        if len(new) + len(pairs) <= max(room, len(pairs)) and entries < _MAX_PRODUCT_ENTRIES:
+            chosen.append((row, k))
+            pairs |= new
+            entries += length
+    return np.array(chosen, dtype=np.int64).reshape(-1, 2)

@@ -1,0 +1,236 @@
+"""One node of the tree: narrow its box, bound it, look for points in it, and pick a branch."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from packbound.runtime.deadline import out_of_time
+from packbound.spatial.choice import Branch, Chooser
+from packbound.spatial.dense import DenseRelaxation
+from packbound.spatial.incumbent import Incumbent
+from packbound.spatial.lp.diving import Diver
+from packbound.spatial.lp.program import Start
+from packbound.spatial.lp.relax import AT_ROOT, IN_TREE, ON_TRIAL, LinearRelaxation
+from packbound.spatial.model import Model
+from packbound.spatial.region import Leaf, Propagator, Region, Relaxed, Step, Sum
+
+_MAX_ROOT_ROUNDS, _WORK_AT_ROOT = 12, 1500
+_TRIALS_AT_FIRST, _SHARE_OF_TRIALS = 600, 0.3
+_SHARE_OF_TIGHTENING = 0.5
+_FAR_BETTER = 0.25  # the share of the gap by LPs that `sdp+rlt` may leave, if it is to be chosen
+_BYTES_OF_A_TERM, _BYTES_OF_A_NODE = 25, 600
+
+
+class Open(NamedTuple):
+    """What the children of a node start from."""
+
+    region: Region
+    relaxed: Relaxed
+
+
+@dataclass(frozen=True)
+class Node:
+    """`leaf` proves the bound, after the first `proved_after` steps. The rest serve its parts."""
+
+    bound: Fraction | float
+    steps: tuple[Step, ...] = ()
+    proved_after: int = 0
+    leaf: Leaf | None = None
+    branch: Branch | None = None
+    start: Open | None = None
+
+
+class Nodes:
+    """Evaluates nodes by their LPs. It learns as it goes, so it is for one thread only."""
+
+    def __init__(self, model: Model, incumbent: Incumbent) -> None:
+        self.model, self.incumbent = model, incumbent
+        self.propagator, self.chooser = Propagator(model, incumbent), Chooser(model)
+        self.linear, self._dense = LinearRelaxation(model), DenseRelaxation(model)
+        self._is_dense = self.may_turn_dense = False
+        self.bytes = 0  # about the most that a certificate of the tree could take
+        self.bytes_of_starts = 0.0
+        self._diver = Diver(model, self.linear, self.chooser, incumbent)
+        self.count = 0
+        self._trials = self._tightening = self._at_root = 0.0
+        self.root: Node | None = None
+
+    def evaluate(self, parent: Node | None, side: int, _: object) -> tuple[Node, object]:
+        """A `search.Evaluate`."""
+        self.count += 1
+        with np.errstate(all="ignore"):
+            if parent is None:
+                node = self.root = self._root()
+            elif parent.branch is None or -parent.bound >= self.incumbent.goal:
+                node = Node(parent.bound)  # no proof will go below the parent
+            else:
+                node = self._child(parent, side)
+        self.bytes += _BYTES_OF_A_NODE + _BYTES_OF_A_TERM * _terms(node)
+        self.bytes_of_starts += _bytes_of_start(node) - _bytes_of_start(parent) / 2
+        return node, self.incumbent.for_loop
+
+    def dense_root(self, *_: object) -> tuple[Node, object]:
+        """A `search.Evaluate` for the root once more, by `sdp+rlt`."""
+        root = self.root
+        assert root is not None and root.start is not None
+        region = replace(root.start.region, leaf=root.leaf, steps=list(root.steps))
+        with np.errstate(all="ignore"):
+            relaxed = self._densely(region, None)
+            node = root if relaxed is None else self._finished(region, relaxed)
+        return node, self.incumbent.for_loop
+
+    def turns_dense(self, dense: Fraction | float, linear: Fraction | float) -> bool:
+        """Choose between the two kinds of node, by the bounds that they have reached."""
+        dense, linear, best = float(dense), float(linear), float(self.incumbent.for_loop.value)
+        best = dense - abs(dense) if best == -math.inf else best
+        self._is_dense, self.may_turn_dense = dense - best < _FAR_BETTER * (linear - best), False
+        if self._is_dense:
+            self.chooser.forget()
+        return self._is_dense
+
+    def _densely(self, region: Region, start: Any) -> Relaxed | None:
+        relaxed = self._dense.bound(region, start, self.incumbent.goal)
+        if relaxed is not None and relaxed.point is not None and region.floor < self.incumbent.goal:
+            self._diver.descend(relaxed.point)
+        return relaxed
+
+    def _root(self) -> Node:
+        model, incumbent, linear = self.model, self.incumbent, self.linear
+        region = Region(self.propagator, model.lower.copy(), model.upper.copy())
+        if linear.refute_crossed(region):
+            return self._finished(region, None)
+        region.propagate([0], AT_ROOT.passes, AT_ROOT.least_gain)
+        linear.without_rows(region)
+        relaxed = Relaxed(-math.inf, None, linear.first_start(region))
+        for number in range(_MAX_ROOT_ROUNDS):
+            if self._is_over(region):
+                break
+            before, widths = region.floor, region.upper - region.lower
+            relaxed = linear.bound(region, relaxed.start, incumbent.goal, AT_ROOT)
+            self._diver.at_root(region, relaxed, number)
+            if number == 0 and self._dense.is_dense and (node := self._dense_at_once(region)):
+                return node
+            if number < 3:
+                relaxed = linear.choose_cuts(region, relaxed, incumbent.goal)
+            if self._is_over(region) or (number and linear.program.work > _WORK_AT_ROOT):
+                break
+            region.propagate([0], AT_ROOT.passes, AT_ROOT.least_gain)
+            variables = self._worth_tightening(region, True)
+            linear.tighten(region, relaxed.start, variables, AT_ROOT, _WORK_AT_ROOT / 2)
+            now = region.upper - region.lower
+            gain = (region.floor - before) / (min(incumbent.goal, abs(before) * 2 + 1) - before)
+            if not (now < 0.8 * widths)[model.is_multiplied].any() and not gain > 0.1 and number:
+                break
+        if not self._is_over(region):
+            relaxed = linear.bound(region, relaxed.start, incumbent.goal, IN_TREE)
+        self.chooser.measure(region)
+        self._at_root = linear.program.work
+        self._diver.at_root(region, relaxed, _MAX_ROOT_ROUNDS)
+        model.table.is_settled[:] = model.is_long_form & ~linear.is_nonconvex()
+        self.may_turn_dense = self._dense.suits(region) and not self._dense.is_dense
+        return self._finished(region, relaxed)
+
+    def _dense_at_once(self, region: Region) -> Node | None:
+        by_lp = region.floor
+        is_due = self._dense.suits(region) and not self._is_over(region)
+        relaxed = self._densely(region, None) if is_due else None
+        if relaxed is None or not self.turns_dense(-region.floor, -by_lp):
+            return None
+        self.chooser.measure(region)
+        return self._finished(region, relaxed)
+
+    def _child(self, parent: Node, side: int) -> Node:
+        assert parent.branch is not None and parent.start is not None
+        (above, known), branch, goal = parent.start, parent.branch, self.incumbent.goal
+        region, relaxed = branch.part(above, side), None
+        region.propagate([branch.variable], IN_TREE.passes, IN_TREE.least_gain)
+        if self._is_dense and not region.is_empty:
+            relaxed = self._densely(region, known.start)
+            if relaxed is None:  # the LP may yet show that the region is empty
+                relaxed = self.linear.bound(region, self.linear.first_start(region), goal, AT_ROOT)
+                relaxed.start = known.start
+        elif not region.is_empty:
+            relaxed = self.linear.bound(region, known.start, goal, IN_TREE)
+        value = math.inf if relaxed is None else relaxed.value
+        self.chooser.learn(branch, side, min(value, self.incumbent.cutoff) - known.value)
+        if relaxed and relaxed.point is not None and region.floor < goal and not self._is_dense:
+            self._diver.at_node(region, relaxed, self.count)
+            relaxed = self._tightened(region, relaxed)
+        node = self._finished(region, relaxed)
+        return node if node.bound <= parent.bound else replace(node, bound=parent.bound)
+
+    def _finished(self, region: Region, relaxed: Relaxed | None) -> Node:
+        bound, steps = -self.incumbent.rounded(region.floor), tuple(region.steps)
+        if relaxed is None or region.floor >= self.incumbent.goal:
+            return Node(bound, steps[: region.proved_after], region.proved_after, region.leaf)
+        work = self.linear.program.work
+        may_try = self._trials < _TRIALS_AT_FIRST + _SHARE_OF_TRIALS * work and not out_of_time()
+        is_linear = isinstance(relaxed.start, Start)
+        trial = partial(self._trial, region, relaxed) if may_try and is_linear else None
+        branch = self.chooser.choose(region, relaxed.point, trial)
+        start = Open(replace(region, steps=[], leaf=None), replace(relaxed, point=None))
+        return Node(bound, steps, region.proved_after, region.leaf, branch, start)
+
+    def _trial(self, region: Region, relaxed: Relaxed, branch: Branch, side: int) -> float:
+        part, incumbent, program = branch.part(region, side), self.incumbent, self.linear.program
+        before = program.work
+        part.propagate([branch.variable], ON_TRIAL.passes, ON_TRIAL.least_gain)
+        value = self.linear.estimate(part, relaxed.start, incumbent.goal, ON_TRIAL).value
+        self._trials += program.work - before
+        self.chooser.learn(branch, side, min(value, incumbent.cutoff) - relaxed.value)
+        if value >= incumbent.goal:
+            return math.inf
+        if relaxed.value == -math.inf:
+            return float(value > -math.inf)
+        return max(0.0, value - relaxed.value)
+
+    def _worth_tightening(self, region: Region, at_root: bool) -> Any:
+        """Variables in products, for their envelopes, and at the root those that lack a bound."""
+        model, widths = self.model, region.upper - region.lower
+        chosen = model.is_multiplied & ~model.table.is_binary & (widths > 1e-7)
+        if not at_root:
+            return np.flatnonzero(chosen & self.linear.is_nonconvex())
+        is_wide = ~np.isfinite(widths) & model.is_in_rows
+        return np.flatnonzero((chosen & (self.linear.is_nonconvex() | (widths > 1e6))) | is_wide)
+
+    def _tightened(self, region: Region, relaxed: Relaxed) -> Relaxed:
+        linear, goal = self.linear, self.incumbent.goal
+        before = linear.program.work
+        if self._tightening > _SHARE_OF_TIGHTENING * (before - self._at_root) + 100:
+            return relaxed
+        variables = self._worth_tightening(region, False)
+        if not len(variables) or region.floor >= goal or relaxed.point is None:
+            return relaxed
+        if len(self.chooser.fractional(relaxed.point)):
+            return relaxed
+        linear.tighten(region, relaxed.start, variables, IN_TREE, _WORK_AT_ROOT / 4)
+        if not region.is_empty:
+            relaxed = linear.bound(region, relaxed.start, goal, IN_TREE)
+        self._tightening += linear.program.work - before
+        return relaxed
+
+    def _is_over(self, region: Region) -> bool:
+        return region.floor >= self.incumbent.goal or out_of_time()
+
+
+def _terms(node: Node) -> int:
+    """How many terms the node's proofs have."""
+    proofs = [step.proof for step in node.steps] + [node.leaf and node.leaf.proof]
+    count = sum(len(step.log) for step in node.steps)
+    for proof in proofs:
+        if isinstance(proof, Sum):
+            count += len(proof.rows)
+        elif isinstance(proof, dict):
+            count += len(proof["multipliers"])
+            count += sum(len(block["rows"]) * len(block["variables"]) for block in proof["squares"])
+    return count
+
+
+def _bytes_of_start(node: Node | None) -> int:
+    if node is None or node.start is None:
+        return 0
+    return 2 * node.start.region.lower.nbytes + int(node.start.relaxed.start.nbytes)

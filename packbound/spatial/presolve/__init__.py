@@ -1,0 +1,1 @@
+"""Exact changes to the problem before the search, each with a proof for the checker."""

@@ -1,0 +1,228 @@
+"""Exact presolve: the problem in the form that is searched, with the proofs that lead to it.
+
+A variable that only names part of the objective is replaced by that part, bounds that are written
+as rows become bounds, and convex parts become squares. See `checker.qcqp_tree.restated`.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from packbound.checker.box import ONE, ZERO, Box, combine, constant
+from packbound.checker.boxqp_tree.boxes import MAX_VARIABLES
+from packbound.checker.problem import ExactProblem, Polynomial, encode_polynomial, evaluate
+from packbound.checker.qcqp_tree.restated import expanded, restated, stated_box
+from packbound.common.rounding import decimal_up
+from packbound.qcqp.presolve.unit import variables_of
+from packbound.spatial.presolve.squares import Squares, blocks_of, with_squares
+
+_MARGINS = (1e-13, 1e-10, 0.0)
+_NEGLIGIBLE = Fraction(1, 10**7)  # of the largest coefficient: what a rewriting may lose
+
+
+@dataclass(frozen=True)
+class Side:
+    """polynomial >= 0, or = 0. `number` is its place among the checker's rows, from 1."""
+
+    number: int
+    polynomial: Polynomial
+    is_equation: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"{'ge' if self.number % 2 else 'le'}{(self.number + 1) // 2}"
+
+
+@dataclass(frozen=True)
+class Restatement:
+    """`problem` is what the checker makes of `data`. `sides` are those of its rows that count."""
+
+    data: dict[str, Any]
+    problem: ExactProblem
+    sides: list[Side]
+    is_box_qp: bool
+    plain_sides: list[Side]  # minus the cost, and then the rows, before any squares were made
+    definitions: dict[int, Polynomial]  # of the variables that only name a part of the objective
+
+    def completed(self, x: Sequence[Fraction]) -> list[Fraction]:
+        """The point, with the best value of each variable that the search leaves out."""
+        known = self.definitions
+        return [
+            evaluate(known[j], list(x)) if j in known else value for j, value in enumerate(x, 1)
+        ]
+
+
+def restate(problem: ExactProblem) -> Restatement:
+    box = stated_box(problem)
+    cost = combine((1 if problem.sense == "min" else -1, problem.objective))
+    goal, multipliers, sides, definitions = _without_epigraphs(problem, box, cost)
+    plain = [Side(0, combine((-1, goal))), *sides]
+    writer = _Writer(problem, box, plain)
+    is_box_qp = _is_box_qp(problem, box, goal, sides, writer.binaries)
+    data: dict[str, Any] = {"implied": []}
+    if is_box_qp:
+        for j in writer.binaries:  # x^2 is linear on two values, and then an end is always best
+            if c := goal.get((j, j)):
+                low = box.frame[j][0]
+                goal = combine((1, goal), (c, {(j, j): -ONE, (0, j): 2 * low + 1}))
+                goal = combine((1, goal), (-c, constant(low * (low + 1))))
+                multipliers[f"bin{j}"] = -c
+        sides = []
+    lower, everywhere = (None if is_box_qp else writer.below(goal)) or (goal, False)
+    if lower != cost:
+        data["goal"] = _lemma(lower, multipliers, everywhere)
+
+    kept: list[Side] = []
+    implied: list[Polynomial] = []
+    for side in sides:
+        halves = [Side(side.number, side.polynomial)]
+        halves += [Side(side.number + 1, combine((-1, side.polynomial)))] * side.is_equation
+        found = [writer.below(combine((-1, half.polynomial))) for half in halves]
+        if not any(found):
+            kept.append(side)
+            continue
+        for half, rewritten in zip(halves, found, strict=True):
+            if rewritten is None:
+                kept.append(half)
+            else:
+                implied.append(combine((-1, rewritten[0])))
+                data["implied"].append(_lemma(implied[-1], {half.name: Fraction(1)}, rewritten[1]))
+    data["forms"] = list(map(encode_polynomial, writer.forms))
+    result = restated(problem, data)
+    kept += _sides(result, len(problem.rows))
+    return Restatement(data, result, kept, is_box_qp, plain, definitions)
+
+
+class _Writer:
+    """Gives each linear form that is squared a variable, the same one wherever it recurs."""
+
+    def __init__(self, problem: ExactProblem, box: Box, sides: list[Side]) -> None:
+        self._problem, self._box = problem, box
+        self._variable_of: dict[object, int] = {}
+        self.forms: list[Polynomial] = []
+        self.binaries = {j for j in problem.integers if box.is_bounded(j) and box.frame[j][1] == 1}
+        self._uses = Counter(block for side in sides for block in blocks_of(side.polynomial))
+
+    def below(self, polynomial: Polynomial) -> tuple[Polynomial, bool] | None:
+        """A rewriting that is nowhere higher, and whether that is shown without the box."""
+        # A product with a binary variable is exact once that is fixed.
+        loose = {i for i, j in polynomial if 0 < i < j and self.binaries.isdisjoint((i, j))}
+        blocks = [
+            b for b in blocks_of(polynomial) if loose.intersection(b) and not self._is_shared(b)
+        ]
+        for margin in _MARGINS:
+            squares = with_squares(polynomial, blocks, self._box, self._problem.integers, margin)
+            if not squares.terms:
+                return None
+            loss, everywhere = (
+                (ZERO, False) if squares.is_exact else self._loss(polynomial, squares)
+            )
+            if loss <= _NEGLIGIBLE * max(map(abs, polynomial.values())):
+                new = [(c, {(j := self._variable(form), j): ONE}) for c, form in squares.terms]
+                return combine((1, squares.rest), (-1, constant(loss)), *new), everywhere
+        return None
+
+    def _is_shared(self, block: tuple[int, ...]) -> bool:
+        """Whether so many rows hold the block that its products are fewer than their forms."""
+        is_bounded = all(map(self._box.is_bounded, block))
+        return is_bounded and len(block) > 2 and 2 * self._uses[block] > len(block) + 1
+
+    def _loss(self, polynomial: Polynomial, squares: Squares) -> tuple[Any, bool]:
+        """How far rounding may have raised the polynomial, anywhere or else on the box."""
+        size = self._problem.size
+        terms = {(j, j): c for j, (c, _) in enumerate(squares.terms, start=size + 1)}
+        rounded = expanded(squares.rest | terms, [form for _, form in squares.terms], size)
+        error = combine((1, polynomial), (-1, rounded))
+        for box in (Box((None,) * size, (None,) * size), self._box):
+            if (least := box.least_value(box.to_unit(error))) is not None:
+                return decimal_up(max(-least, ZERO), 3), box is not self._box
+        return math.inf, False
+
+    def _variable(self, form: Polynomial) -> int:
+        if len(form) == 1 and set(form.values()) == {1}:
+            return next(iter(form))[1]
+        if form[min(form)] < 0:
+            form = combine((-1, form))
+        key = frozenset(form.items())
+        if key not in self._variable_of:
+            self.forms.append(form)
+            self._variable_of[key] = self._problem.size + len(self.forms)
+        return self._variable_of[key]
+
+
+def _lemma(terms: Polynomial, multipliers: dict[str, Fraction], everywhere: bool) -> dict[str, Any]:
+    proof = {"multipliers": {name: str(c) for name, c in multipliers.items()}, "squares": []}
+    return {"terms": encode_polynomial(terms), "proof": proof, "everywhere": everywhere}
+
+
+def _sides(problem: ExactProblem, skipped: int = 0) -> list[Side]:
+    """The rows after the first `skipped`, but for those that `stated_box` has made bounds."""
+    sides = []
+    for r, row in enumerate(problem.rows[skipped:], start=skipped):
+        terms = [term for term, c in row.polynomial.items() if c and term != (0, 0)]
+        if len(terms) == 1 and not terms[0][0] and not skipped:
+            continue
+        is_equation = row.lower is not None and row.lower == row.upper
+        for number, sign, limit in ((1, 1, row.lower), (2, -1, None if is_equation else row.upper)):
+            if limit is not None:
+                slack = combine((sign, row.polynomial), (-sign, constant(limit)))
+                sides.append(Side(2 * r + number, slack, is_equation))
+    return sides
+
+
+def _without_epigraphs(
+    problem: ExactProblem, box: Box, goal: Polynomial
+) -> tuple[Polynomial, dict[str, Fraction], list[Side], dict[int, Polynomial]]:
+    """Replace each variable that the objective pushes against its only row, and not its bounds."""
+    sides = _sides(problem)
+    uses = Counter(j for side in sides for j in variables_of(side.polynomial))
+    every = [goal, *(side.polynomial for side in sides)]
+    in_products = {j for polynomial in every for term in polynomial if term[0] for j in term}
+    multipliers, kept, definitions = {}, [], {}
+    for side in sides:
+        for (i, j), c in side.polynomial.items():
+            if i or not j or uses[j] > 1 or j in in_products or j in problem.integers:
+                continue
+            weight = goal.get((0, j), 0) / c
+            if weight == 0 or (weight < 0 and not side.is_equation):
+                continue
+            value = combine((-1 / c, side.polynomial), (1, {(0, j): Fraction(1)}))
+            if all(
+                limit is None or _holds(combine((sign, value), (-sign, constant(limit))), box)
+                for sign, limit in ((1, box.lower[j - 1]), (-1, box.upper[j - 1]))
+            ):
+                definitions[j] = value
+                goal = combine((1, goal), (-weight, side.polynomial))
+                half = side if weight > 0 else Side(side.number + 1, {})
+                multipliers[half.name] = abs(weight)
+                break
+        else:
+            kept.append(side)
+    return goal, multipliers, kept, definitions
+
+
+def _holds(polynomial: Polynomial, box: Box) -> bool:
+    least = box.least_value(box.to_unit(polynomial))
+    return least is not None and least >= 0
+
+
+def _is_box_qp(
+    problem: ExactProblem, box: Box, goal: Polynomial, sides: list[Side], binaries: set[int]
+) -> bool:
+    """Whether the rows say nothing, and the objective's variables are bounded or binary."""
+    used = variables_of(goal)
+    widths = [box.frame[j][1] for j in range(1, problem.size + 1) if box.is_bounded(j)]
+    return (
+        problem.size <= MAX_VARIABLES
+        and min(widths, default=0) >= 0
+        and all(map(box.is_bounded, used))
+        and all(j in binaries or not box.frame[j][1] for j in used & problem.integers)
+        and all(
+            _holds(combine((sign, side.polynomial)), box)
+            for side in sides
+            for sign in (1, -1)[: 1 + side.is_equation]
+        )
+    )

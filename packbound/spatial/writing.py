@@ -1,0 +1,156 @@
+"""From a tree to a checked certificate, with only the steps and cuts that some leaf needs."""
+
+import math
+import time
+from fractions import Fraction
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from packbound.branching.search import Search, claim
+from packbound.branching.tree import Tree
+from packbound.checker.qcqp_tree.walk import InvalidNode, check_nodes
+from packbound.spatial.lp.duals import Prover
+from packbound.spatial.model import Model
+from packbound.spatial.nodes import Node, Nodes
+from packbound.spatial.region import Leaf, Step, Sum
+
+_EVERY_BOUND = -1
+_FIRST_PROOF, _GROWTH = 1.5, 5  # seconds, and the factor from one interim proof to the next
+_PROMPT = 0.7  # seconds that a proof may take after Ctrl-C or the time limit
+_CAUTION = 1.15
+
+Proved = tuple[Fraction | float, dict[str, Any] | None]  # a bound, and the certificate's keys
+
+
+class Proofs:
+    """Proves a tree's bound at the end, and a few times on the way.
+
+    The interim proofs tell how much time to leave for the last, and one stands in after Ctrl-C.
+    """
+
+    def __init__(self, model: Model, nodes: Nodes, search: Search) -> None:
+        self._model, self._nodes, self._search = model, nodes, search
+        self._last: Proved = (math.inf, None)
+        self._due, self._seconds_a_byte = _FIRST_PROOF, 0.0
+
+    def leave_time(self, tree: Tree, value: Fraction | float) -> bool:
+        """Whether the search may go on, with time left over to prove what it will then have."""
+        left, needed = self._search.seconds_left(), self._seconds_a_byte * self._nodes.bytes
+        elapsed = time.perf_counter() - self._search.began
+        if elapsed > self._due and left > 5 * needed and tree.bound < math.inf:
+            self._due = _GROWTH * elapsed
+            self._prove(tree, value)
+        return left > _CAUTION * needed
+
+    def final(self, tree: Tree, value: Fraction | float) -> Proved:
+        needed = self._seconds_a_byte * self._nodes.bytes
+        try:
+            if not (self._search.interrupted and needed > _PROMPT):
+                self._prove(tree, value)
+        except KeyboardInterrupt:
+            self._search.interrupt()
+        return self._last
+
+    def _prove(self, tree: Tree, value: Fraction | float) -> None:
+        """Steps assume that the best point is to be beaten, so no bound goes below its `value`."""
+        began, bound = time.perf_counter(), claim(max(tree.bound, value))
+        while bound < self._last[0]:
+            keys, parents = written(self._model, tree, bound)
+            try:
+                check_nodes(self._model.problem, None if bound == -math.inf else -bound, keys)  # type: ignore[arg-type]
+            except InvalidNode as fault:  # the floats misled us, so settle for a smaller tree
+                parent = parents[fault.position - 1]
+                bound = math.inf if parent is None else claim(parent.bound)
+                continue
+            self._last = bound, keys
+            self._seconds_a_byte = (time.perf_counter() - began) / self._nodes.bytes
+
+
+def written(model: Model, tree: Tree, bound: Fraction | float) -> tuple[dict[str, Any], list[Any]]:
+    """The certificate's keys for the least tree that proves `bound`, and each node's parent.
+
+    The nodes are taken last to first, so that each comes after all that may need its steps.
+    """
+    writer, order = _Writer(model), list(tree.preorder(bound))
+    entries: list[dict[str, Any]] = []
+    needs: list[tuple[int, int]] = []  # of each subtree that waits for its parent, with its place
+    parents: list[Node | None] = [None] * len(order)
+    for place in reversed(range(len(order))):
+        node, is_leaf = order[place]
+        if is_leaf:
+            entry, needed = writer.leaf(node.leaf)
+            steps = node.steps[: node.proved_after]
+        else:
+            (lower, first), (upper, second) = needs.pop(), needs.pop()
+            parents[first] = parents[second] = node
+            j, below, above = node.branch[:3]
+            entry = {"branch": j, "below": writer.value(below), "above": writer.value(above)}
+            needed, steps = lower & ~(1 << 2 * j + 1) | upper & ~(1 << 2 * j), node.steps
+        kept, needed = writer.steps(steps, needed)
+        entries.append({"steps": kept} | entry if kept else entry)
+        needs.append((needed, place))
+    return {"grid": model.grid, "cuts": writer.cuts, "nodes": entries[::-1]}, parents
+
+
+class _Writer:
+    def __init__(self, model: Model) -> None:
+        self._model, self._prover = model, Prover(model)
+        self._numbers = np.array(model.numbers)
+        self._numbers[len(model.sides) :] = -1  # a cut gets its number when it is first used
+        self._needs_of_row: dict[int, int] = {}
+        self.cuts: list[dict[str, Any]] = []
+
+    def value(self, x: float) -> int:
+        return int(math.ldexp(x, self._model.grid))
+
+    def leaf(self, leaf: Leaf) -> tuple[dict[str, Any], int]:
+        proof, j = leaf
+        if isinstance(proof, dict):
+            return {"lifted": proof}, _EVERY_BOUND
+        text, needs = self._proof(proof)
+        if j:
+            return {"leaf": text, "variable": j}, needs | 3 << 2 * j
+        return {"leaf": text}, needs
+
+    def steps(self, steps: tuple[Step, ...], needed: int) -> tuple[list[Any], int]:
+        """Those of the steps that give a needed bound, and the bounds that are needed before."""
+        kept, grid = [], self._model.grid
+        for proof, log in reversed(steps):
+            every = log[::-1].tolist()
+            visits = [(0, every)] if proof else groupby(every, itemgetter(0))
+            for _, visit in visits:
+                pairs, before = [], needed
+                lines = list(visit)
+                for _, _, number, value in lines:
+                    if before >> int(number) & 1:
+                        pairs += [int(number), int(math.ldexp(value, grid))]
+                        needed &= ~(1 << int(number))
+                if pairs:
+                    text, needs = self._proof(proof or int(lines[0][1]))
+                    kept.append([text, *pairs])
+                    needed |= needs
+        return kept[::-1], needed
+
+    def _proof(self, proof: Sum | int) -> tuple[str | int, int]:
+        model = self._model
+        if isinstance(proof, int):
+            number = 2 * model.width + model.numbers[abs(proof) - 1] + (proof < 0)
+            if proof not in self._needs_of_row:
+                self._needs_of_row[proof] = self._row_needs(abs(proof) - 1, 1 if proof > 0 else -1)
+            return number, self._needs_of_row[proof]
+        rows = proof.rows[:, 0].astype(np.int64) - 2 * model.width
+        rows = rows[rows >= len(model.sides)]
+        for row in rows[self._numbers[rows] < 0].tolist():
+            if self._numbers[row] < 0:
+                self._numbers[row] = 2 * len(model.problem.rows) + 1 + len(self.cuts)
+                self.cuts.append(model.cuts[row - len(model.sides)])
+        return " ".join(map(str, self._prover.triples(proof, self._numbers))), proof.needs
+
+    def _row_needs(self, row: int, sign: int) -> int:
+        needs = 0
+        for (i, j), c in self._model.sides[row].polynomial.items():
+            needs |= 3 << 2 * i | 3 << 2 * j if i else 1 << 2 * j + (sign * c > 0)
+        return needs
