@@ -2,7 +2,6 @@
 
 import math
 import re
-import sys
 from collections.abc import Iterable
 from itertools import chain, islice
 from numbers import Integral, Real
@@ -11,6 +10,7 @@ from typing import Any
 from packbound.errors import InputError
 
 MAX_SIZES = 100_000
+_MOST_SECONDS = 1e30  # any float can hold this
 
 _PART = re.compile(r"\s*(-?[0-9]{1,30})\s*(?:\.\.\s*(-?[0-9]{1,30})\s*)?")
 
@@ -23,9 +23,9 @@ def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
 
 
 def require_seconds(seconds: Any) -> None:
-    """A time limit is None, or a positive number that a float can hold."""
+    """A time limit is None, or a positive, finite number."""
     is_number = isinstance(seconds, Real) and not isinstance(seconds, bool)
-    if seconds is not None and not (is_number and 0 < seconds <= sys.float_info.max):
+    if seconds is not None and not (is_number and 0 < seconds <= _MOST_SECONDS):
         raise InputError(f"the time limit must be a positive number of seconds, not {seconds!r}")
 
 

@@ -135,7 +135,7 @@ def test_with_no_time_left_a_solver_fails(solver):
 def test_at_the_time_limit_a_solver_returns_its_last_iterate(solver, looks, monkeypatch):
     problem = max_cut(12)
     optimum = solvers.solve(problem, solver, Settings()).value
-    clock = itertools.chain([60.0] * looks, itertools.repeat(1e-3 if solver == "scs" else 0))
+    clock = itertools.chain([60.0] * looks, itertools.repeat(0.3 if solver == "scs" else 0))
     monkeypatch.setattr(deadline, "seconds_left", lambda: next(clock))
     solution = solvers.solve(problem, solver, Settings(tolerance=1e-30, iterations=10**9))
     assert (solution.status, solution.is_usable) == (Status.INACCURATE, True)

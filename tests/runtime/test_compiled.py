@@ -12,7 +12,7 @@ def load(tmp_path, monkeypatch):
     path = tmp_path / "kernel.py"
 
     def define(step=1):
-        head = f"from packbound.compiled import compiled\nSTEP = {step}\n"
+        head = f"from packbound.runtime.compiled import compiled\nSTEP = {step}\n"
         text = head + "@compiled\ndef f(x): return x + STEP\n"
         if not path.exists() or path.read_text() != text:
             path.write_text(text)
