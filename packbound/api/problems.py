@@ -10,6 +10,8 @@ from packbound.checker.boxqp_tree.boxes import MAX_VARIABLES
 from packbound.common.arguments import require_progress, require_seconds
 from packbound.common.names import DEFAULT_BOUND, parts_of, qcqp_relaxation, require_options_used
 from packbound.errors import InputError
+from packbound.formats.solution import require_solution_path, write_solution
+from packbound.formats.text import FilePath
 from packbound.qcqp.problem import Problem
 from packbound.runtime import deadline
 from packbound.runtime.threads import one_thread
@@ -61,16 +63,20 @@ def solve(
     threads: int | None = None,
     progress: "Callable[[Progress], object] | None" = None,
     file_format: str | None = None,
+    solution: FilePath | None = None,
 ) -> "SolveResult":
     """The global optimum of a QCQP, to a proved relative `gap`, or a proof that it has none.
 
     After `time_limit` seconds, or on Ctrl-C, the result holds the best point and the bound proved
     so far. `threads` is all cores by default. `progress` is called a few times a second with an
     object that has `nodes`, `open_nodes`, `objective`, `bound`, `gap` and `seconds`.
+    The best point is written to the file `solution`, if there is one.
     `sense` and `file_format` are as in `read_problem`.
     """
     problem = as_problem(problem, sense, file_format)
     require_progress(progress)
+    if solution is not None:
+        require_solution_path(solution, [problem.file])
     if problem.is_box_qp and problem.size <= MAX_VARIABLES:
         from packbound.boxqp.solve import solve as branch_and_bound
     else:
@@ -79,7 +85,13 @@ def solve(
         result = branch_and_bound(
             problem, gap=gap, time_limit=time_limit, threads=threads, progress=progress
         )
-    return replace(result, names=problem.all_names)
+    result = replace(result, names=problem.all_names)
+    if solution is not None:
+        try:
+            write_solution(solution, result.values)
+        except InputError as error:  # raising would lose the result
+            warnings.warn(str(error), stacklevel=2)
+    return result
 
 
 def underestimate(

@@ -34,3 +34,8 @@ class SolveResult(Result):
     certificate: Certificate | None = field(repr=False, compare=False)
     names: tuple[str, ...] = field(default=(), repr=False)  # of the variables, in the order of x
     feasibility: str | None = "exact"  # or "enclosed" or "tolerance"; None if there is no point
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The best point by the variables' names. It is empty if there is no point."""
+        return dict(zip(self.names, self.x or (), strict=False))

@@ -107,6 +107,7 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     _add_problems(parser)
     add("--gap", type=float, default=1e-4, metavar="G", help="the relative gap (default: 1e-4)")
     add("--time-limit", type=_at_least_zero, metavar="S", help="seconds for each file")
+    add("--solution", metavar="FILE", help="write the best point as lines of `name value`")
     _add_certificates(parser)
     _add_batch(parser)
 

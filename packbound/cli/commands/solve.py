@@ -8,13 +8,24 @@ from packbound.api.problems import solve
 from packbound.cli.batch import Batch
 from packbound.cli.jobs import Job, Report
 from packbound.cli.layout import Column, nearest, outward, percent, table
+from packbound.cli.messages import complain
 from packbound.cli.problem_files import read_problem_files
 from packbound.common.results import Record, Result
+from packbound.errors import InputError
+from packbound.formats.solution import require_solution_path, write_solution
 from packbound.qcqp.problem import Problem
+from packbound.runtime import signals
+
+_VALUES_SHOWN = 20
 
 
 def run(arguments: Namespace) -> int:
     batch = Batch(arguments)
+    solution = "/dev/stdout" if arguments.solution == "-" else arguments.solution
+    if solution is not None:
+        if len(arguments.files) > 1:
+            raise InputError("--solution takes the point of one problem, so give one file")
+        require_solution_path(solution, [*arguments.files, arguments.output])
     files = read_problem_files(batch)
     limits = {"gap": arguments.gap, "time_limit": arguments.time_limit}
     options = limits | {"threads": batch.threads_per_job(len(files))}
@@ -29,7 +40,21 @@ def run(arguments: Namespace) -> int:
         for file in files
     ]
     batch.run(jobs, tabulate)
+    if solution is not None and batch.records:
+        _save(solution, _values(batch.records[0]))
     return batch.code
+
+
+def _save(path: str, values: dict[str, float]) -> None:
+    if not values:
+        complain(f"warning: there is no point, so {path} was not written")
+        return
+    with signals.saving:
+        write_solution(path, values)
+
+
+def _values(record: Record) -> dict[str, float]:
+    return dict(zip(record.get("names", ()), record["x"] or (), strict=False))
 
 
 def _solve(problem: Problem, options: dict[str, Any], report: Report | None) -> Result:
@@ -44,6 +69,25 @@ def _solve(problem: Problem, options: dict[str, Any], report: Report | None) -> 
 
 
 def tabulate(records: list[Record], width: int) -> str:
+    values = _values(records[0]) if len(records) == 1 else {}
+    return _summary(records) + ("\n" + _point(values) if values else "")
+
+
+def _point(values: dict[str, float]) -> str:
+    """A short point in full. Of a long one, the first values that are not zero."""
+    is_short = len(values) <= _VALUES_SHOWN
+    listed = [name for name, value in values.items() if value or is_short]
+    shown, hidden = listed[:_VALUES_SHOWN], len(listed) - _VALUES_SHOWN
+    cells = [nearest(values[name], 16 if values[name] % 1 == 0 else 9) for name in shown]
+    text = table([Column("variable", shown, is_text=True), Column("value", cells)])
+    if hidden > 0:
+        return text + f"... and {hidden} more not 0. --solution FILE writes every value.\n"
+    if not shown:
+        return "Every variable is 0.\n"
+    return text if len(shown) == len(values) else text + "Every other variable is 0.\n"
+
+
+def _summary(records: list[Record]) -> str:
     return table(
         [
             Column("file", [each["file"] for each in records], is_text=True),
