@@ -1,6 +1,6 @@
 """Proved bounds for nonconvex quadratic problems.
 
-The names in `__all__` are the public API. Every submodule is internal, and may change.
+The names in `__all__` are the public API. Every submodule but `pyomo` is internal, and may change.
 """
 
 from importlib import import_module

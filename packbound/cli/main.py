@@ -9,6 +9,7 @@ from importlib import import_module
 
 from packbound.cli.arguments import build_parser
 from packbound.cli.messages import BAD_INPUT, complain, explain
+from packbound.errors import InputError
 from packbound.runtime import signals
 from packbound.runtime.garbage_collection import collect_rarely
 
@@ -49,6 +50,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str] | None) -> int:
     try:
+        if "-AMPL" in (sys.argv if argv is None else argv):  # Pyomo's guess at an unknown solver
+            raise InputError("to use packbound from Pyomo, first `import packbound.pyomo`")
         arguments = build_parser().parse_args(argv)
         code: int = import_module(f"packbound.cli.commands.{arguments.command}").run(arguments)
     except SystemExit as request:  # --help and --version

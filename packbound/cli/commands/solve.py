@@ -7,7 +7,7 @@ from typing import Any
 from packbound.api.problems import solve
 from packbound.cli.batch import Batch
 from packbound.cli.jobs import Job, Report
-from packbound.cli.layout import Column, nearest, outward, percent, table
+from packbound.cli.layout import NONE, Column, nearest, outward, percent, table
 from packbound.cli.messages import complain
 from packbound.cli.problem_files import read_problem_files
 from packbound.common.results import Record, Result
@@ -96,6 +96,7 @@ def _summary(records: list[Record]) -> str:
             Column("objective", [nearest(each["objective"]) for each in records]),
             Column("bound", [outward(each["bound"], each["sense"]) for each in records]),
             Column("gap", [percent(each["gap"], 4) for each in records]),
+            Column("point", [each.get("feasibility") or NONE for each in records], is_text=True),
             Column("nodes", [str(each["nodes"]) for each in records]),
             Column("seconds", [f"{each['seconds']:.2f}" for each in records]),
         ]
