@@ -1,4 +1,4 @@
-"""Regenerate the packings that ship with the package, for n = 2 to 50.
+"""Regenerate the packings that ship with the package, for n = 2 to 50 in one container.
 
 Each comes from our own search with a fixed seed. The table of best known distances only tells
 this script when to stop listening. The number of walks is stored beside the points, so that
@@ -12,8 +12,9 @@ from pathlib import Path
 
 from experiments.common import argument_parser, read_csv, save_results
 from packbound.common.rounding import float_down
+from packbound.packing.container import SQUARE, Container, read_container
 from packbound.packing.exact_distance import best_printing, proved_distance
-from packbound.packing.stored import STORED_FILE
+from packbound.packing.stored import STORED_FILES
 from packbound.runtime.files import write_atomically
 
 SIZES = range(2, 51)
@@ -22,24 +23,31 @@ TOLERANCE = 1e-14
 MAX_WALKS = 5000
 
 
-def best_known(data: Path) -> dict[int, Fraction]:
-    rows = read_csv(data / "packing" / "best_known.csv")
+def best_known(data: Path, container: Container = SQUARE) -> dict[int, Fraction]:
+    """The distances in the square, the circle, or the rectangle of 1 by 0.5."""
+    prefix = "" if container == SQUARE else f"{container.shape}_"
+    rows = read_csv(data / "packing" / f"{prefix}best_known.csv")
+    if container.shape == "rectangle":
+        return {int(row["n"]): 2 * Fraction(row["radius"]) for row in rows}
     return {int(row["n"]): Fraction(row["distance"]) for row in rows}
 
 
 def main() -> None:
     from packbound.packing.search.multistart import compile_kernels, search
 
-    known = best_known(argument_parser(__doc__).parse_args().data)
+    parser = argument_parser(__doc__)
+    parser.add_argument("--container", type=read_container, choices=STORED_FILES, default=SQUARE)
+    options = parser.parse_args()
+    container, known = options.container, best_known(options.data, options.container)
     compile_kernels()
     lines, records = [], []
     for n in SIZES:
         started = time.process_time()
-        for best in search(n, SEED, walks=MAX_WALKS):
+        for best in search(n, SEED, container=container, walks=MAX_WALKS):
             if best.distance >= known[n] - TOLERANCE:
                 break
-        points = best_printing(best.points)
-        distance = proved_distance(points)
+        points = best_printing(best.points, container)
+        distance = proved_distance(points, container)
         work = {"n": n, "seed": SEED, "walks": best.walks}
         lines.append(json.dumps({**work, "points": points}, separators=(",", ":")))
         records.append(
@@ -51,8 +59,8 @@ def main() -> None:
             }
         )
         print(records[-1], flush=True)
-    write_atomically(STORED_FILE, "[\n" + ",\n".join(lines) + "\n]\n")
-    save_results("packing/stored_packings", records)
+    write_atomically(STORED_FILES[container], "[\n" + ",\n".join(lines) + "\n]\n")
+    save_results(f"packing/{STORED_FILES[container].stem}", records)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from fractions import Fraction
 from typing import Literal
 
 from packbound.common.decimals import exact_text, read_size
+from packbound.common.rounding import sqrt_up
 from packbound.errors import InputError
 
 PI_UP = Fraction("3.141592653589793238462643383279502884198")
@@ -33,8 +34,20 @@ class Container:
         return f"circle:{width}" if self.is_round else f"{width}x{height}"
 
     @property
+    def words(self) -> str:
+        if self.is_round:
+            return f"a circle of diameter {exact_text(self.width)}"
+        sides = f"{exact_text(self.width)} by {exact_text(self.height)}"
+        return "the unit square" if self == SQUARE else f"a rectangle of {sides}"
+
+    @property
     def is_round(self) -> bool:
         return self.shape == "circle"
+
+    @property
+    def is_upright(self) -> bool:
+        """Whether `standard` is turned, so that x and y change places."""
+        return self.height > self.width
 
     @property
     def area(self) -> Fraction:
@@ -61,7 +74,13 @@ class Container:
         if self.is_round:
             reach = self.width / 2 - clearance
             return reach >= 0 and x * x + y * y <= reach * reach
-        return min(x, y, self.width - x, self.height - y) >= clearance
+        return self.clearance(x, y) >= clearance
+
+    def clearance(self, x: Fraction, y: Fraction) -> Fraction:
+        """How far inside the point is: exact, or rounded down for a circle."""
+        if self.is_round:
+            return self.width / 2 - sqrt_up(x * x + y * y)
+        return min(x, y, self.width - x, self.height - y)
 
     def inset(self, clearance: Fraction) -> "Container | None":
         """What is left that far from the walls, with its own origin: perhaps a line, or nothing."""

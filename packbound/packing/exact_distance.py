@@ -5,26 +5,32 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from packbound.common.rounding import sqrt_down
+from packbound.common.decimals import decimal_text, exact_text
+from packbound.common.rounding import sqrt_down, sqrt_up
+from packbound.packing.container import SQUARE, Container
 
 Point = tuple[Fraction, Fraction]
 PrintedPoints = tuple[tuple[str, str], ...]
 
 
-def proved_distance(points: Iterable[Sequence[str]]) -> Fraction:
+def proved_distance(points: Iterable[Sequence[str]], container: Container = SQUARE) -> Fraction:
     """A distance that the printed points keep, within 2^-128 of the greatest such.
 
-    This is the whole proof of a lower bound, so it also checks that they lie in the unit square.
+    This is the whole proof of a lower bound, so it also checks that they lie in the container.
+    In a rectangle they must keep half the distance from the walls.
     """
     exact = [(Fraction(x), Fraction(y)) for x, y in points]
-    if not all(0 <= value.numerator <= value.denominator for point in exact for value in point):
-        raise ValueError("a point lies outside the unit square")
-    return sqrt_down(least_squared_distance(exact))
+    if not all(container.holds(x, y) for x, y in exact):
+        raise ValueError(f"a point lies outside {container.words}")
+    distance = sqrt_down(least_squared_distance(exact))
+    if container.shape == "rectangle":
+        return min(distance, 2 * min(container.clearance(x, y) for x, y in exact))
+    return distance
 
 
 def radius_of(distance: Fraction) -> Fraction:
     """The radius of as many equal circles in the unit square. It rises with the distance."""
-    return distance / (2 * (1 + distance))
+    return SQUARE.radius_of(distance)
 
 
 def least_squared_distance(points: Sequence[Point]) -> Fraction:
@@ -53,16 +59,60 @@ def least_squared_distance(points: Sequence[Point]) -> Fraction:
     return Fraction(least, scale * scale)
 
 
-def printed(points: Iterable[Sequence[Fraction | float]], places: int) -> PrintedPoints:
-    """Points of the unit square as decimals, rounded to `places` and without trailing zeros."""
+def printed(
+    points: Iterable[Sequence[Fraction | float]], places: int, container: Container = SQUARE
+) -> PrintedPoints:
+    """Points of the container as decimals, rounded to `places` but never across a wall."""
 
-    def decimal(value: Fraction | float) -> str:
-        whole, rest = divmod(round(Fraction(value) * 10**places), 10**places)
-        return f"{whole}.{rest:0{places}d}".rstrip("0").rstrip(".")
+    def units(x: Fraction, y: Fraction) -> tuple[int, int]:
+        nearest = round(x * unit), round(y * unit)
+        if not container.is_round:
+            return min(nearest[0], right), min(nearest[1], top)
+        if container.holds(Fraction(nearest[0], unit), Fraction(nearest[1], unit)):
+            return nearest
+        shrink = unit / max(1, sqrt_up(4 * (x * x + y * y) / container.width**2))
+        return int(x * shrink), int(y * shrink)
 
-    return tuple((decimal(x), decimal(y)) for x, y in points)
+    unit = 10**places
+    right, top = int(container.width * unit), int(container.height * unit)
+    rounded = (units(Fraction(x), Fraction(y)) for x, y in points)
+    return tuple((decimal_text(x, places), decimal_text(y, places)) for x, y in rounded)
 
 
-def best_printing(points: Sequence[tuple[float, float]]) -> PrintedPoints:
+def best_printing(
+    points: Sequence[tuple[float, float]], container: Container = SQUARE
+) -> PrintedPoints:
     """The rounding that proves most. Fewer places win where the true coordinates are short."""
-    return max((printed(sorted(points), places) for places in (12, 14, 17)), key=proved_distance)
+    printings = (printed(sorted(points), _places(container, k), container) for k in (12, 14, 17))
+    return max(printings, key=lambda printing: proved_distance(printing, container))
+
+
+def from_standard(points: PrintedPoints, container: Container) -> PrintedPoints:
+    """Points of `container.standard`, scaled and turned into the container, exactly."""
+    if container == container.standard:
+        return points
+    start, scale = Fraction(0), container.scale
+    if container.shape != container.standard.shape:  # The unit square's points become centres.
+        start = round(scale * radius_of(proved_distance(points)), _places(container, 20))
+        scale -= 2 * start
+    turned = (point[::-1] if container.is_upright else point for point in points)
+    moved = ([exact_text(start + scale * Fraction(value)) for value in point] for point in turned)
+    return tuple((x, y) for x, y in moved)
+
+
+def to_standard(points: PrintedPoints, container: Container) -> PrintedPoints:
+    """The inverse of `from_standard`, to 30 places."""
+    if container == container.standard:
+        return points
+    start, scale = Fraction(0), container.scale
+    if container.shape != container.standard.shape:
+        start = proved_distance(points, container) / 2
+        scale -= 2 * start
+    turned = (point[::-1] if container.is_upright else point for point in points)
+    moved = ([(Fraction(value) - start) / scale for value in point] for point in turned)
+    return printed(moved, _places(container.standard, 30), container.standard)
+
+
+def _places(container: Container, digits: int) -> int:
+    """The decimal places that resolve 10^-digits of the container's shorter side."""
+    return max(0, digits - math.floor(math.log10(min(container.width, container.height))))

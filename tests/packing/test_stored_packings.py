@@ -7,10 +7,11 @@ from fractions import Fraction
 
 import pytest
 
+from packbound.packing.container import CIRCLE, SQUARE
 from packbound.packing.exact_distance import best_printing, proved_distance
 from packbound.packing.packings import pack
 from packbound.packing.search.multistart import search
-from packbound.packing.stored import STORED_FILE, stored_distance
+from packbound.packing.stored import STORED_FILES, stored_distance
 
 
 @pytest.mark.parametrize("n", range(2, 51))
@@ -27,11 +28,14 @@ def test_each_claim_holds_for_the_printed_points(n):
         assert least - Fraction(1, 10**14) < (2 * radius / (1 - 2 * radius)) ** 2 <= least
 
 
-def test_all_match_the_best_known(data):
-    with (data / "packing" / "best_known.csv").open() as file:
+@pytest.mark.parametrize(
+    ("container", "table"), [(SQUARE, "best_known.csv"), (CIRCLE, "circle_best_known.csv")]
+)
+def test_all_match_the_best_known(data, container, table):
+    with (data / "packing" / table).open() as file:
         known = {int(row["n"]): float(row["distance"]) for row in csv.DictReader(file)}
     for n in range(2, 51):
-        assert stored_distance(n) == pytest.approx(known[n], abs=1e-13)
+        assert stored_distance(n, container) == pytest.approx(known[n], abs=1e-13)
 
 
 def test_other_sizes_are_not_stored():
@@ -39,11 +43,14 @@ def test_other_sizes_are_not_stored():
     assert stored_distance(51) is None
 
 
-@pytest.mark.parametrize("n", [7, 28, 44])
-def test_the_recorded_seed_and_work_find_the_packing_again(n):
-    entry = next(each for each in json.loads(STORED_FILE.read_text()) if each["n"] == n)
-    *_, best = search(n, entry["seed"], walks=entry["walks"])
-    assert proved_distance(best_printing(best.points)) == pytest.approx(stored_distance(n), 1e-12)
+@pytest.mark.parametrize(
+    ("n", "container"), [(7, SQUARE), (28, SQUARE), (44, SQUARE), (23, CIRCLE)]
+)
+def test_the_recorded_seed_and_work_find_the_packing_again(n, container):
+    entry = next(each for each in json.loads(STORED_FILES[container].read_text()) if each["n"] == n)
+    *_, best = search(n, entry["seed"], container=container, walks=entry["walks"])
+    found = proved_distance(best_printing(best.points, container), container)
+    assert found == pytest.approx(stored_distance(n, container), 1e-12)
 
 
 def test_a_stored_packing_needs_no_heavy_library():

@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from packbound.packing.container import SQUARE, Container
+from packbound.packing.search.arena import UNIT_SQUARE, arena_of
 from packbound.packing.search.polish import Layout
 from packbound.packing.search.walk import walk
 from packbound.runtime.interrupts import interruptible
@@ -18,7 +20,7 @@ Stopped = Callable[[], bool]
 
 
 class Standing(NamedTuple):
-    """The best packing after a number of walks."""
+    """The best packing after a number of walks, in the container's own coordinates."""
 
     points: list[tuple[float, float]]
     distance: float  # In floating point, and so not proved.
@@ -33,13 +35,15 @@ def default_walks(n: int) -> int:
 def compile_kernels() -> None:
     """Compile or load the inner loops now, so that a time limit is spent on searching."""
     with interruptible():
-        walk(5, np.random.default_rng(0), lambda: False)
+        walk(5, np.random.default_rng(0), lambda: False, UNIT_SQUARE)
 
 
 def search(
     n: int,
     seed: int,
     *,
+    container: Container = SQUARE,
+    inset: float = 0.5,
     walks: int | None = None,
     threads: int = 1,
     stopped: Stopped = lambda: False,
@@ -47,14 +51,16 @@ def search(
     """The best packing so far after each walk, until `walks` are done or `stopped()` is true.
 
     Walk k draws from a generator seeded with (seed, n, k), and results are taken in the order
-    of k, so the stream is the same for any number of threads. It is never empty.
+    of k, so the stream is the same for any number of threads. It is never empty. In a rectangle,
+    the points keep `inset` times their distance from the walls.
     """
+    arena = arena_of(container, inset)
 
     def run(index: int, halted: Stopped) -> Layout | None:
         if index > 0 and halted():
             return None
         entropy = np.random.SeedSequence(seed, spawn_key=(n, index))
-        return walk(n, np.random.default_rng(entropy), halted)
+        return walk(n, np.random.default_rng(entropy), halted, arena)
 
     indices = itertools.count() if walks is None else range(walks)
     best = None
@@ -64,8 +70,7 @@ def search(
                 return
             if best is None or layout.distance > best.distance:
                 best = layout
-            points = [(x, y) for x, y in best.points.reshape(-1, 2).tolist()]
-            yield Standing(points, best.distance, done)
+            yield Standing(arena.place(best.points), arena.length * best.distance, done)
 
 
 def _in_order(

@@ -1,14 +1,17 @@
 """From a rough packing to a locally best one, to the last digits of a double.
 
-    maximise t  subject to  |p_i - p_j|^2 >= t for neighbours i, j,  low <= p <= high
+    maximise t  subject to  |p_i - p_j|^2 >= t for neighbours i, j,  low <= p <= high,  and walls
 
 is solved by Mehrotra's interior-point method, linearised afresh at each step. A squared
 distance is convex, so its tangent lies below it, and a step that is feasible for the linear
 program is feasible for the true one. The method needs no guess at the contact graph, and it
 leaves each loose point in the middle of its cage.
 
-The rows are the pairs, then the lower bounds, then the upper bounds. A row's slack is s, and
-its multiplier z.
+A round wall curves the other way, so a step may cross it. The slack of a wall is therefore a
+variable of its own, which the next step brings back to its true value.
+
+The rows are the pairs, the lower bounds, the upper bounds, and then the walls of `Arena.walls`.
+A row's slack is s, and its multiplier z.
 """
 
 from collections.abc import Callable
@@ -16,12 +19,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from packbound.packing.search.arena import UNIT_SQUARE, Arena
 from packbound.packing.search.banded import factorise, solve
 from packbound.packing.search.geometry import (
     Pairs,
     Vector,
     close_pairs,
-    least_distance,
     squared_distance,
 )
 from packbound.runtime.compiled import compiled
@@ -32,25 +35,30 @@ _MAX_STEPS = 40
 
 
 class Layout(NamedTuple):
-    points: Vector  # In the unit square.
+    points: Vector  # In the arena.
     distance: float
 
 
-def polish(points: Vector, spacing: float, stopped: Callable[[], bool]) -> Layout:
+def polish(
+    points: Vector, spacing: float, stopped: Callable[[], bool], arena: Arena = UNIT_SQUARE
+) -> Layout:
     """A local optimum near `points`, whose neighbours lie about `spacing` apart."""
-    best = Layout(points, least_distance(points))
+    best = Layout(points, arena.distance(points))
     for _ in range(_MAX_PASSES):
-        # In order of height, neighbours have close indices and Newton's matrix is banded.
+        # In order along the arena, neighbours have close indices and Newton's matrix is banded.
         rows = best.points.reshape(-1, 2)
-        start = rows[rows[:, 1].argsort(kind="stable")].ravel()
+        start = rows[rows[:, int(arena.height == 1)].argsort(kind="stable")].ravel()
         spacing = max(spacing, best.distance)
-        low, high = (start - _TRUST * spacing).clip(0, 1), (start + _TRUST * spacing).clip(0, 1)
+        low, high = start - _TRUST * spacing, start + _TRUST * spacing
+        if not arena.is_round:
+            low, high = arena.confine(low, 0), arena.confine(high, 0)
         moved = start.clip(low + 1e-3 * spacing, high - 1e-3 * spacing)
         pairs = close_pairs(moved, (1 + 3 * _TRUST) * spacing)
-        if len(pairs):
-            _ascend(moved, low, high, pairs, 0.99 * least_distance(moved) ** 2)
-        moved = moved.clip(0, 1)
-        distance = least_distance(moved)
+        walls = arena.walls(moved, spacing, 3 * _TRUST * spacing)
+        if len(pairs) or (arena.inset and len(walls)):
+            _ascend(moved, low, high, pairs, walls, 0.99 * arena.distance(moved) ** 2)
+        moved = arena.confine(moved, 0)
+        distance = arena.distance(moved)
         gain = distance - best.distance
         if gain > 0:
             best = Layout(moved, distance)
@@ -60,9 +68,12 @@ def polish(points: Vector, spacing: float, stopped: Callable[[], bool]) -> Layou
 
 
 @compiled
-def _ascend(points: Vector, low: Vector, high: Vector, pairs: Pairs, t: float) -> None:
+def _ascend(
+    points: Vector, low: Vector, high: Vector, pairs: Pairs, walls: Vector, t: float
+) -> None:
     """Move `points` towards the optimum, from a strictly feasible (points, t)."""
-    size, rows = len(points), len(pairs) + 2 * len(points)
+    size, first_wall = len(points), len(pairs) + 2 * len(points)
+    rows, tangents = first_wall + len(walls), np.zeros((len(walls), 6))
     width = 2
     for k in range(len(pairs)):
         width = max(width, int(pairs[k, 0] - pairs[k, 1]) + 2)
@@ -71,21 +82,24 @@ def _ascend(points: Vector, low: Vector, high: Vector, pairs: Pairs, t: float) -
     for iteration in range(_MAX_STEPS):
         if not _slacks(points, t, low, high, pairs, s):
             return
+        _linearise(points, t, walls, s[first_wall:], iteration == 0, tangents)
         if iteration == 0:
             total = 0.0
+            for k in range(len(walls)):
+                total -= tangents[k, 3] / s[first_wall + k]
             for k in range(len(pairs)):
                 total += 1 / s[k]
             for k in range(rows):
-                z[k] = 1 / (total * s[k])  # Centred, and the pairs' multipliers sum to 1.
+                z[k] = 1 / (total * s[k])  # Centred, and the pulls on t sum to 1.
         gap = 0.0
         for k in range(rows):
             gap += s[k] * z[k]
             target[k] = 0.0
         if not gap > 1e-15 * t:
             return
-        system = _newton_system(points, pairs, s, z, width)
+        system = _newton_system(points, pairs, tangents, s, z, width)
 
-        _direction(points, pairs, s, z, system, target, move, ds, dz)
+        _direction(points, pairs, tangents, s, z, system, target, move, ds, dz)
         primal, dual = _longest_step(s, ds), _longest_step(z, dz)
         predicted = 0.0
         for k in range(rows):
@@ -94,7 +108,7 @@ def _ascend(points: Vector, low: Vector, high: Vector, pairs: Pairs, t: float) -
         for k in range(rows):
             target[k] = centre - ds[k] * dz[k]
 
-        rise = _direction(points, pairs, s, z, system, target, move, ds, dz)
+        rise = _direction(points, pairs, tangents, s, z, system, target, move, ds, dz)
         primal, dual = 0.99 * _longest_step(s, ds), 0.99 * _longest_step(z, dz)
         if not np.isfinite(rise):
             return
@@ -103,25 +117,43 @@ def _ascend(points: Vector, low: Vector, high: Vector, pairs: Pairs, t: float) -
             points[i] += primal * move[i]
         for k in range(rows):
             z[k] += dual * dz[k]
+        for k in range(first_wall, rows):
+            s[k] += primal * ds[k]
 
 
 @compiled
 def _slacks(points: Vector, t: float, low: Vector, high: Vector, pairs: Pairs, s: Vector) -> bool:
-    """Fill `s`, and tell whether rounding has left all of it positive."""
+    """Fill `s` but for the walls, and tell whether rounding has left all of it positive."""
     count, size = len(pairs), len(points)
     for k in range(count):
         s[k] = squared_distance(points, np.int64(pairs[k, 0]), np.int64(pairs[k, 1])) - t
     for i in range(size):
         s[count + i], s[count + size + i] = points[i] - low[i], high[i] - points[i]
     positive = True
-    for slack in s:
-        positive &= slack > 0
+    for k in range(count + 2 * size):
+        positive &= s[k] > 0
     return positive
 
 
 @compiled
+def _linearise(
+    points: Vector, t: float, walls: Vector, s: Vector, is_first: bool, tangents: Vector
+) -> None:
+    """For each wall: i, the slopes in x, y and t, the curvature, and the true slack less s."""
+    distance = np.sqrt(t)
+    for k in range(len(walls)):
+        i, a, b, c = int(walls[k, 0]), walls[k, 1], walls[k, 2], walls[k, 3]
+        x, y, q, e = points[i], points[i + 1], walls[k, 4], walls[k, 5]
+        slack = a * x + b * y + c - q * (x * x + y * y) - e * distance
+        if is_first:
+            s[k] = max(slack, 1e-3 * distance)
+        tangents[k, 0], tangents[k, 1], tangents[k, 2] = i, a - 2 * q * x, b - 2 * q * y
+        tangents[k, 3], tangents[k, 4], tangents[k, 5] = -0.5 * e / distance, 2 * q, slack - s[k]
+
+
+@compiled
 def _newton_system(
-    points: Vector, pairs: Pairs, s: Vector, z: Vector, width: int
+    points: Vector, pairs: Pairs, tangents: Vector, s: Vector, z: Vector, width: int
 ) -> tuple[Vector, Vector, Vector, float]:
     """A' diag(z/s) A = [[M, b], [b', c]], as M's factor, b, M^-1 b and c - b' M^-1 b."""
     count, size = len(pairs), len(points)
@@ -143,6 +175,16 @@ def _newton_system(
         band[j + 1, i - j - 1] -= xy
         band[j + 1, i - j] -= yy
         corner += weight
+    for k in range(len(tangents)):
+        i, gx, gy, gt = int(tangents[k, 0]), tangents[k, 1], tangents[k, 2], tangents[k, 3]
+        row = count + 2 * size + k
+        weight, bending = z[row] / s[row], z[row] * tangents[k, 4]
+        band[i, 0] += weight * gx * gx + bending
+        band[i, 1] += weight * gx * gy
+        band[i + 1, 0] += weight * gy * gy + bending
+        border[i] += weight * gx * gt
+        border[i + 1] += weight * gy * gt
+        corner += weight * gt * gt
     factorise(band)
     solved = border.copy()
     solve(band, solved)
@@ -155,6 +197,7 @@ def _newton_system(
 def _direction(
     points: Vector,
     pairs: Pairs,
+    tangents: Vector,
     s: Vector,
     z: Vector,
     system: tuple[Vector, Vector, Vector, float],
@@ -177,6 +220,12 @@ def _direction(
             move[i + axis] += force
             move[j + axis] -= force
         rise -= pull
+    for k in range(len(tangents)):
+        at, row = int(tangents[k, 0]), count + 2 * size + k
+        pull = (target[row] - z[row] * tangents[k, 5]) / s[row]
+        move[at] += pull * tangents[k, 1]
+        move[at + 1] += pull * tangents[k, 2]
+        rise += pull * tangents[k, 3]
     solve(band, move)
     for i in range(size):
         rise -= border[i] * move[i]
@@ -189,6 +238,10 @@ def _direction(
         along_x = (points[i] - points[j]) * (move[i] - move[j])
         along_y = (points[i + 1] - points[j + 1]) * (move[i + 1] - move[j + 1])
         ds[k] = 2 * (along_x + along_y) - rise
+    for k in range(len(tangents)):
+        at = int(tangents[k, 0])
+        along = tangents[k, 1] * move[at] + tangents[k, 2] * move[at + 1]
+        ds[count + 2 * size + k] = along + tangents[k, 3] * rise + tangents[k, 5]
     for k in range(len(s)):
         dz[k] = (target[k] - z[k] * ds[k]) / s[k] - z[k]
     return rise

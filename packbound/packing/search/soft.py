@@ -1,6 +1,7 @@
 """Soft discs under pressure: a smooth stand-in for the packing problem, quick to minimise.
 
-Discs of diameter 1 have their centres in [-h, h]^2, and h is a variable too. The enthalpy is
+Discs of diameter 1 lie in the arena, moved to the origin and enlarged to the width 2h, where h is
+a variable too. The enthalpy is
 
     H = sum of (overlap of two discs)^2 + sum of (overshoot of a wall)^2 + pressure * h.
 
@@ -13,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from packbound.packing.search.arena import Arena
 from packbound.packing.search.geometry import Pairs, Vector, close_pairs
 from packbound.runtime.compiled import compiled
 
@@ -22,39 +24,70 @@ _MEMORY = 4
 _MAX_STEPS = 1500
 _TOLERANCE = 1e-3  # On the gradient's norm, relative to the force at a typical contact.
 
+Shape = tuple[bool, float, float]  # An arena's `is_round`, `height` and `inset`.
+
 
 class Squeezed(NamedTuple):
-    points: Vector  # In the unit square.
+    points: Vector  # In the arena.
     enthalpy: float  # Divided by the pressure.
     promise: float  # An estimate of the distance that these points have once they are hard.
 
 
-def squeeze(points: Vector, distance: float, softness: float) -> Squeezed:
-    """Minimise H from points of the unit square, as discs of diameter `distance` at first.
+def squeeze(points: Vector, distance: float, softness: float, arena: Arena) -> Squeezed:
+    """Minimise H from points of the arena, as discs of diameter `distance` at first.
 
     `softness` is the typical overlap, as a share of the diameter, and sets the pressure.
     """
     force = 2 * softness
-    pressure = 4 * math.sqrt(len(points) / 2) * force
-    state = np.append(points - 0.5, 0.5) / distance
-    enthalpy = _minimise(state, pressure, _TOLERANCE * force) / pressure
+    pressure = 4 * math.sqrt(len(points) / 2 * arena.area) * force
+    middle = 0.5 if arena.height == 1 else np.tile((0.5, arena.height / 2), len(points) // 2)
+    state = np.append(points - middle, 0.5) / distance
+    shape = arena.is_round, arena.height, arena.inset
+    enthalpy = _minimise(state, shape, pressure, _TOLERANCE * force) / pressure
     half_side = max(state[-1], 0.25)
     # While the contacts stay the same, h = h0 - 2cp and H/p = h0 - cp at pressure p.
     hard_half_side = 2 * enthalpy - half_side
-    centres = (state[:-1] / (2 * half_side) + 0.5).clip(0, 1)
+    centres = arena.confine(state[:-1] / (2 * half_side) + middle, 0.5 / half_side)
     return Squeezed(centres, enthalpy, 0.5 / hard_half_side)
 
 
 @compiled
-def _enthalpy(state: Vector, pairs: Pairs, pressure: float, gradient: Vector) -> float:
-    """H at `state`. Its gradient is written to `gradient`."""
+def _overshoots(state: Vector, shape: Shape, gradient: Vector) -> tuple[float, float]:
+    """The walls' part of H, and half its fall as h grows. Fills the centres' `gradient`."""
+    is_round, height, inset = shape
     half_side = state[-1]
     energy = push = 0.0
-    for i in range(len(state) - 1):
-        overshoot = max(abs(state[i]) - half_side, 0.0)
-        energy += overshoot * overshoot
-        push += overshoot
-        gradient[i] = math.copysign(2 * overshoot, state[i])
+    if is_round:
+        for i in range(0, len(state) - 1, 2):
+            radius = math.sqrt(state[i] ** 2 + state[i + 1] ** 2) + 1e-300
+            overshoot = max(radius - half_side, 0.0)
+            energy += overshoot * overshoot
+            push += overshoot
+            weight = 2 * overshoot / radius
+            gradient[i], gradient[i + 1] = weight * state[i], weight * state[i + 1]
+        return energy, push
+    for point in range(len(state) // 2):
+        for i, side in ((2 * point, 1.0), (2 * point + 1, height)):
+            overshoot = max(abs(state[i]) - (side * half_side - inset), 0.0)
+            energy += overshoot * overshoot
+            push += side * overshoot
+            gradient[i] = math.copysign(2 * overshoot, state[i])
+    if inset > 0 and height * half_side < inset:  # A disc may press on the far wall as well.
+        for i in range(1, len(state) - 1, 2):
+            overshoot = max(inset - height * half_side - abs(state[i]), 0.0)
+            energy += overshoot * overshoot
+            push += height * overshoot
+            gradient[i] -= math.copysign(2 * overshoot, state[i])
+    return energy, push
+
+
+@compiled
+def _enthalpy(
+    state: Vector, shape: Shape, pairs: Pairs, pressure: float, gradient: Vector
+) -> float:
+    """H at `state`. Its gradient is written to `gradient`."""
+    half_side = state[-1]
+    energy, push = _overshoots(state, shape, gradient)
     gradient[-1] = pressure - 2 * push
     for k in range(len(pairs)):
         i, j = pairs[k, 0], pairs[k, 1]
@@ -72,7 +105,7 @@ def _enthalpy(state: Vector, pairs: Pairs, pressure: float, gradient: Vector) ->
 
 
 @compiled
-def _minimise(state: Vector, pressure: float, tolerance: float) -> float:
+def _minimise(state: Vector, shape: Shape, pressure: float, tolerance: float) -> float:
     """Move `state` to a local minimum of H by L-BFGS with backtracking, and return H there."""
     size = len(state)
     moves, changes = np.zeros((_MEMORY, size)), np.zeros((_MEMORY, size))
@@ -80,7 +113,7 @@ def _minimise(state: Vector, pressure: float, tolerance: float) -> float:
     gradient, trial_gradient, direction = np.zeros(size), np.zeros(size), np.zeros(size)
     trial, listed_at = state.copy(), state.copy()
     pairs = close_pairs(state[:-1], 1 + _SKIN)
-    value = _enthalpy(state, pairs, pressure, gradient)
+    value = _enthalpy(state, shape, pairs, pressure, gradient)
     stored, scale = 0, 0.2
     for _ in range(_MAX_STEPS):
         if _dot(gradient, gradient) < tolerance * tolerance:
@@ -105,7 +138,7 @@ def _minimise(state: Vector, pressure: float, tolerance: float) -> float:
                 trial[i] = state[i] + step * direction[i]
             if _has_strayed(trial, listed_at):
                 pairs, listed_at = close_pairs(trial[:-1], 1 + _SKIN), trial.copy()
-            trial_value = _enthalpy(trial, pairs, pressure, trial_gradient)
+            trial_value = _enthalpy(trial, shape, pairs, pressure, trial_gradient)
             if trial_value <= value + 1e-4 * step * slope:
                 break
             step *= 0.3

@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from numpy.random import Generator
 
+from packbound.packing.search.arena import Arena
 from packbound.packing.search.moves import hop, shake, start, typical_distance
 from packbound.packing.search.polish import Layout, polish
 from packbound.packing.search.soft import Squeezed, squeeze
@@ -23,25 +24,25 @@ _FIRM = (0.0005, 0.005)
 _NEARLY_HARD = 1e-4
 
 
-def walk(n: int, random: Generator, stopped: Callable[[], bool]) -> Layout:
+def walk(n: int, random: Generator, stopped: Callable[[], bool], arena: Arena) -> Layout:
     """A locally best packing of n points or, once `stopped()`, the best so far."""
     soft, firm = _between(_SOFT, random), _between(_FIRM, random)
 
     def soft_hop(best: Squeezed) -> Squeezed | None:
-        trial = squeeze(hop(best.points, best.promise, random), best.promise, soft)
+        trial = squeeze(hop(best.points, best.promise, random, arena), best.promise, soft, arena)
         return trial if trial.enthalpy < best.enthalpy * (1 - 1e-6) else None
 
     def firm_hop(best: Layout) -> Layout | None:
-        trial = squeeze(hop(best.points, best.distance, random), best.distance, firm)
+        trial = squeeze(hop(best.points, best.distance, random, arena), best.distance, firm, arena)
         if trial.promise < best.distance * (1 - 1e-4):
             return None
-        return _if_better(polish(trial.points, trial.promise, stopped), best)
+        return _if_better(polish(trial.points, trial.promise, stopped, arena), best)
 
     def fine_hop(best: Layout) -> Layout | None:
-        points = shake(best.points, best.distance * random.uniform(0.01, 0.15), random)
+        points = shake(best.points, best.distance * random.uniform(0.01, 0.15), random, arena)
         if random.random() < 0.5:
-            points = squeeze(points, best.distance, _NEARLY_HARD).points
-        return _if_better(polish(points, best.distance, stopped), best)
+            points = squeeze(points, best.distance, _NEARLY_HARD, arena).points
+        return _if_better(polish(points, best.distance, stopped, arena), best)
 
     def climb(best: State, attempt: Callable[[State], State | None], patience: int) -> State:
         """Keep what `attempt` improves, until it fails `patience` times running."""
@@ -54,9 +55,10 @@ def walk(n: int, random: Generator, stopped: Callable[[], bool]) -> Layout:
             best, failures = (best, failures + 1) if better is None else (better, 0)
         return best
 
-    pattern = climb(squeeze(start(n, random), typical_distance(n), soft), soft_hop, 30)
-    pattern = squeeze(pattern.points, pattern.promise, firm)
-    layout = climb(polish(pattern.points, pattern.promise, stopped), firm_hop, 30)
+    pattern = squeeze(start(n, random, arena), typical_distance(n, arena), soft, arena)
+    pattern = climb(pattern, soft_hop, 30)
+    pattern = squeeze(pattern.points, pattern.promise, firm, arena)
+    layout = climb(polish(pattern.points, pattern.promise, stopped, arena), firm_hop, 30)
     return climb(layout, fine_hop, 10)
 
 

@@ -10,8 +10,11 @@ from scipy.optimize import approx_fprime
 from scipy.spatial.distance import cdist, pdist
 
 from packbound.errors import InputError
+from packbound.packing.container import read_container
+from packbound.packing.exact_distance import best_printing, proved_distance
 from packbound.packing.packings import pack
 from packbound.packing.search import banded, geometry, moves, multistart, soft
+from packbound.packing.search.arena import UNIT_SQUARE, arena_of
 from packbound.packing.search.polish import polish
 from packbound.runtime.compiled import compiled
 
@@ -28,6 +31,9 @@ OPTIMA = {
     14: (8 - 2 * math.sqrt(3)) / 13,
 }
 seeds = st.integers(0, 2**32)
+arenas = (
+    st.sampled_from(["square", "circle", "3x3", "2x1", "1x9"]).map(read_container).map(arena_of)
+)
 
 
 @pytest.mark.parametrize("n", OPTIMA)
@@ -35,6 +41,27 @@ def test_the_search_finds_the_proved_optimum(n):
     packing = pack(n, search=True, seed=3, threads=1)
     assert (packing.n, packing.source) == (n, "search")
     assert OPTIMA[n] - 1e-13 < packing.distance <= OPTIMA[n] + 2e-16
+
+
+@pytest.mark.parametrize(
+    ("name", "n", "distance"),
+    [
+        ("circle", 2, 2),
+        ("circle", 5, 2 * math.sin(math.pi / 5)),
+        ("circle:6", 9, 6 * math.sin(math.pi / 8)),
+        ("circle", 13, (math.sqrt(5) - 1) / 2),
+        ("3x3", 9, 1),
+        ("3x1", 2, 1),
+        ("2x3", 6, 1),
+        ("4.2x1.6", 5, 1),  # a zigzag of steps (0.8, 0.6)
+    ],
+)
+def test_the_search_finds_the_optimum_in_other_containers(name, n, distance):
+    container = read_container(name)
+    *_, best = multistart.search(n, 0, container=container, walks=4)
+    proved = proved_distance(best_printing(best.points, container), container)
+    assert proved == pytest.approx(distance, abs=1e-12)
+    assert best.distance == pytest.approx(distance, abs=1e-12)
 
 
 def test_the_stream_improves_and_is_the_same_on_any_number_of_threads():
@@ -112,18 +139,19 @@ def test_geometry_agrees_with_scipy(seed, n, reach):
     assert geometry.emptiest(points.ravel(), *probes) == clearance.argmax()
 
 
-@given(seeds)
-def test_the_gradient_of_the_enthalpy(seed):
+@given(seeds, arenas)
+def test_the_gradient_of_the_enthalpy(seed, arena):
     state = np.append(np.random.default_rng(seed).uniform(-1.5, 1.5, 24), 1.2)
     pairs, gradient = geometry.close_pairs(state[:-1], 9.0), np.zeros(25)
-    soft._enthalpy(state, pairs, 0.3, gradient)
-    numeric = approx_fprime(state, lambda s: soft._enthalpy(s, pairs, 0.3, np.zeros(25)))
+    shape = arena.is_round, arena.height, arena.inset
+    soft._enthalpy(state, shape, pairs, 0.3, gradient)
+    numeric = approx_fprime(state, lambda s: soft._enthalpy(s, shape, pairs, 0.3, np.zeros(25)))
     assert gradient == pytest.approx(numeric, abs=1e-4)
 
 
 def test_soft_discs_foretell_the_hard_distance():
     grid = np.indices((3, 3)).reshape(2, -1).T.ravel() / 2
-    assert soft.squeeze(grid, 0.5, 0.02).promise == pytest.approx(0.5, abs=1e-4)
+    assert soft.squeeze(grid, 0.5, 0.02, UNIT_SQUARE).promise == pytest.approx(0.5, abs=1e-4)
 
 
 @given(seeds, st.integers(1, 12), st.integers(1, 6))
@@ -139,21 +167,25 @@ def test_the_band_solver_agrees_with_numpy(seed, size, width):
     assert vector == pytest.approx(expected)
 
 
-@given(seeds, st.integers(2, 30))
-def test_moves_and_polish_stay_in_the_square_and_polish_never_loses(seed, n):
-    random, spacing = np.random.default_rng(seed), moves.typical_distance(n)
-    points = moves.hop(moves.start(n, random), spacing, random)
-    layout = polish(points, spacing, lambda: False)
+@given(seeds, st.integers(2, 30), arenas)
+def test_moves_and_polish_stay_in_the_container_and_polish_never_loses(seed, n, arena):
+    random, spacing = np.random.default_rng(seed), moves.typical_distance(n, arena)
+    points = moves.hop(moves.start(n, random, arena), spacing, random, arena)
+    layout = polish(points, spacing, lambda: False, arena)
     for each in (points, layout.points):
         assert each.shape == (2 * n,)
-        assert 0 <= each.min() <= each.max() <= 1
-    assert layout.distance == pytest.approx(pdist(layout.points.reshape(n, 2)).min())
-    assert layout.distance >= geometry.least_distance(points)
+        assert all(arena.container.holds(x, y, -1e-15) for x, y in arena.place(each))
+        assert arena.take(arena.place(each)) == pytest.approx(each)
+    proved = proved_distance(
+        best_printing(arena.place(layout.points), arena.container), arena.container
+    )
+    assert arena.length * layout.distance == pytest.approx(proved)
+    assert layout.distance >= arena.distance(points)
 
 
 def test_coincident_points_do_no_harm():
     points = np.full(8, 0.5)
-    assert np.isfinite(soft.squeeze(points, 1.0, 0.01).points).all()
+    assert np.isfinite(soft.squeeze(points, 1.0, 0.01, UNIT_SQUARE).points).all()
     assert polish(points, 1.0, lambda: False).distance == 0
 
 
