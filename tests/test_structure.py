@@ -24,7 +24,7 @@ ONLY = {
     "packbound.formats": ["errors", "checker", "common", "runtime", "qcqp.problem", "formats"],
     "packbound.plots": ["errors", "common", "runtime", "plots"],
 }
-LIBRARIES_OF_A_CHECKER = {"two_point": {"numpy"}}
+LIBRARIES_OF_A_CHECKER = {"two_point": {"numpy"}, "exhaustive": {"numpy", "numba", "llvmlite"}}
 
 
 def name_of(path):

@@ -7,8 +7,6 @@
 A search replaces a shipped certificate unless that one is tighter. It saves after every n.
 """
 
-import gzip
-import json
 import math
 import statistics
 import sys
@@ -25,7 +23,6 @@ from packbound.common.rounding import decimal_up, float_up, sqrt_up
 from packbound.errors import InputError
 from packbound.packing.oler import oler_distance
 from packbound.packing.two_point import shipped
-from packbound.runtime.files import write_atomically
 
 NAME = "packing/two_point"
 
@@ -35,7 +32,7 @@ def check_all(sizes: list[int], best: dict[int, Fraction]) -> bool:
     for n in sizes:
         began = time.process_time()
         try:
-            certificate = shipped.shipped_certificate(n)
+            certificate = shipped.SQUARE.certificate(n)
             statement = check(certificate)
             if certificate is None or claim(certificate) <= best.get(n, 0) ** 2:
                 raise InvalidCertificate("it contradicts a known packing")
@@ -77,7 +74,7 @@ def search(n: int, degree: int | None, time_limit: float, best: dict[int, Fracti
         "check_cpu_seconds": round(marks[-1][1] - marks[-2][1], 1),
     }
     print(record, flush=True)
-    old = shipped.shipped_certificate(n)
+    old = shipped.SQUARE.certificate(n)
     if old is None or claim(certificate) <= claim(old):
         ship(certificate, record)
     return True
@@ -85,13 +82,7 @@ def search(n: int, degree: int | None, time_limit: float, best: dict[int, Fracti
 
 def ship(accepted: Certificate, record: dict[str, Any]) -> None:
     """Store a certificate that the checker has just accepted, and then vouch for its file."""
-    n = accepted["n"]
-    content = gzip.compress(json.dumps(accepted, separators=(",", ":")).encode(), mtime=0)
-    write_atomically(shipped.FOLDER / shipped.file_name(n), content)
-    manifest = shipped.read_manifest() | {str(n): shipped.digest(content)}
-    ordered = {key: manifest[key] for key in sorted(manifest, key=int)}
-    write_atomically(shipped.FOLDER / shipped.MANIFEST, json.dumps(ordered, indent=1) + "\n")
-    records = recorded() | {n: record | {"bytes": len(content)}}
+    records = recorded() | {accepted["n"]: record | {"bytes": shipped.SQUARE.add(accepted)}}
     common.save_results(NAME, [records[size] for size in sorted(records)])
 
 
@@ -202,7 +193,7 @@ def main() -> int:
     parser.add_argument("--degree", type=int, help="default: the recorded one")
     parser.add_argument("--time-limit", type=float, default=3600.0, help="seconds for each n")
     arguments = parser.parse_args()
-    sizes = read_sizes(arguments.n or shipped.shipped_sizes(), most=400)
+    sizes = read_sizes(arguments.n or shipped.SQUARE.sizes(), most=400)
     if not arguments.search:  # The proofs stand without the public data.
         return int(
             not check_all(sizes, best_known(arguments.data) if arguments.data.is_dir() else {})

@@ -2,14 +2,19 @@
 
 import json
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from packbound.api.sources import ProblemSource, as_problem
-from packbound.checker import check
+from packbound.checker import check, kind_of
 from packbound.checker.fields import Certificate, InvalidCertificate
+from packbound.common.arguments import require_progress
 from packbound.common.results import Result
 from packbound.errors import InputError
 from packbound.formats.certificate import read_certificate
+from packbound.packing.exhaustive.workers import Progress, Workers, workers_of_a_call
+from packbound.qcqp.problem import Problem
 from packbound.runtime.files import write_atomically
 
 
@@ -30,19 +35,47 @@ def verify(
     problem: ProblemSource | None = None,
     *,
     file_format: str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    resume: str | os.PathLike[str] | None = None,
+    progress: Callable[[float, float | None], None] | None = None,
 ) -> VerifyResult:
     """Check a certificate, or the file of one. With `problem`, it must be about that problem.
 
     `file_format` is the format of the problem's file, as in `read_problem`.
+
+    A long exhaustive certificate is replayed in `jobs` processes (by default one for each core),
+    or on the Dask cluster at `scheduler`. With `resume`, the parts that have passed are kept in
+    the file `resume` + ".journal". `progress(share done, seconds left or None)` is called often.
     """
+    require_progress(progress)
+    workers = workers_of_a_call(jobs, scheduler, resume)
     if isinstance(certificate, Result):
         raise InputError("there is no certificate to check: pass a result's `certificate`")
     if problem is None and file_format is not None:
         raise InputError("file_format goes with a problem")
     about = None if problem is None else as_problem(problem, file_format=file_format)
+    result = verified(certificate, about, workers, progress or (lambda *_: None))
+    workers.forget()
+    return result
+
+
+def verified(
+    certificate: Certificate | str | os.PathLike[str],
+    about: Problem | None,
+    workers: Workers,
+    progress: Progress,
+) -> VerifyResult:
     file = os.fspath(certificate) if isinstance(certificate, str | os.PathLike) else None
     try:
-        statement = check(certificate if file is None else read_certificate(file), about)
+        content: Any = certificate if file is None else read_certificate(file)
+        if type(content) is dict and content.get("kind") == "exhaustive":
+            from packbound.packing.exhaustive.recheck import recheck
+
+            kind_of(content, about)
+            statement = recheck(content, workers, progress)
+        else:
+            statement = check(content, about)
     except InvalidCertificate as reason:
         return VerifyResult(file, False, str(reason))
     if about is not None and about.file is not None:

@@ -10,13 +10,14 @@ from typing import Any
 from packbound.checker.fields import FORMAT, VERSION, field, require
 from packbound.checker.problem import ExactProblem
 
-# Each module has check(certificate) -> statement. They load on demand, as one needs NumPy.
+# Each module has check(certificate) -> statement. They load on demand, as some need NumPy.
 _MODULE_OF_KIND = {
     "packing": "packing",
     "qcqp": "qcqp.certificate",
     "boxqp-tree": "boxqp_tree.certificate",
     "qcqp-tree": "qcqp_tree.certificate",
     "two-point": "two_point.certificate",
+    "exhaustive": "exhaustive.certificate",
 }
 _KINDS_WITH_A_PROBLEM = ("qcqp", "boxqp-tree", "qcqp-tree")
 
@@ -26,6 +27,13 @@ def check(certificate: Any, problem: ExactProblem | None = None) -> str:
 
     With `problem`, the certificate must also be about that problem.
     """
+    module = import_module(f"packbound.checker.{_MODULE_OF_KIND[kind_of(certificate, problem)]}")
+    statement: str = module.check(certificate)
+    return statement
+
+
+def kind_of(certificate: Any, problem: ExactProblem | None = None) -> str:
+    """Check what all certificates share, and leave the rest to the module of its kind."""
     require(
         type(certificate) is dict and certificate.get("format") == FORMAT,
         f"'format' is not \"{FORMAT}\"",
@@ -40,6 +48,4 @@ def check(certificate: Any, problem: ExactProblem | None = None) -> str:
         require(kind in _KINDS_WITH_A_PROBLEM, "it is about point packing, not a problem file")
         difference = ExactProblem.decode(field(certificate, "problem", dict)).difference(problem)
         require(difference is None, f"it is about another problem: they differ in {difference}")
-    module = import_module(f"packbound.checker.{_MODULE_OF_KIND[kind]}")
-    statement: str = module.check(certificate)
-    return statement
+    return kind

@@ -38,7 +38,7 @@ def build_parser() -> argparse.ArgumentParser:
     for name, summary, add_arguments in (
         ("sweep", "bound how far apart n points in a square can be", _sweep),
         ("prove", "prove the closed forms of the packing bounds for every n", _add_output),
-        ("pack", "find good packings, or check yours", _pack),
+        ("pack", "find good packings, prove them optimal, or check yours", _pack),
         ("bound", "bound any QCQP by a convex relaxation", _bound),
         ("solve", "find and prove the global optimum of a QCQP", _solve),
         ("verify", "check certificates, and say what each proves", _verify),
@@ -73,8 +73,16 @@ def _pack(parser: argparse.ArgumentParser) -> None:
     add("--check", nargs="+", metavar="FILE", help="prove the distance of the packing in a file")
     add("--search", action="store_true", help="search even where a packing is stored (n <= 50)")
     add("--seed", type=_whole(0), default=0, metavar="K", help="the search's seed (default: 0)")
-    add("--time-limit", type=_positive, metavar="S", help="search for S seconds for each n")
+    add("--prove", action="store_true", help="prove now that no packing is better, up to the gap")
+    add("--gap", type=float, metavar="G", help="the relative gap of --prove (default: 1e-9)")
+    add(
+        "--time-limit",
+        type=_positive,
+        metavar="S",
+        help="search for S seconds for each n; with --prove, stop after S seconds",
+    )
     add("--plot", metavar="FILE", help="draw the packings as .svg, .pdf or .png")
+    _add_certificates(parser)
     _add_batch(parser)
 
 
@@ -118,8 +126,7 @@ def _verify(parser: argparse.ArgumentParser) -> None:
         "--problem", metavar="FILE", help="also check that they are about this problem"
     )
     _add_reading(parser)
-    _add_output(parser)
-    _add_jobs(parser)
+    _add_batch(parser)
 
 
 def _generate(parser: argparse.ArgumentParser) -> None:
@@ -191,13 +198,9 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_jobs(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--jobs", type=_whole(1, MAX_JOBS), metavar="K", help="use K cores")
-
-
 def _add_batch(parser: argparse.ArgumentParser) -> None:
     _add_output(parser)
-    _add_jobs(parser)
+    parser.add_argument("--jobs", type=_whole(1, MAX_JOBS), metavar="K", help="use K cores")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run the jobs on this Dask cluster")
     parser.add_argument(
         "--resume", action="store_true", help="carry on an unfinished run with the same --output"

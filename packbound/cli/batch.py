@@ -14,6 +14,7 @@ from packbound.cli.output import Tabulate, emit, require_distinct, require_outpu
 from packbound.cli.progress import ProgressBar
 from packbound.common.results import Record
 from packbound.errors import InputError
+from packbound.packing.exhaustive.workers import Workers
 from packbound.runtime import runner, signals
 from packbound.runtime.files import is_stream, require_folder, require_replaceable, write_atomically
 from packbound.runtime.journal import Entry, Journal, digest, key_of
@@ -24,6 +25,7 @@ class Batch:
     """The options that all batches share, and what this one has produced so far."""
 
     arguments: Namespace
+    stays_here: bool = False  # for jobs that share out their own parts among the workers
     code: int = DONE
     _records: dict[int, Record] = field(default_factory=dict)
     _said: set[str] = field(default_factory=set)
@@ -53,6 +55,11 @@ class Batch:
         if self._scheduler is not None:
             return 1
         return None if self.arguments.jobs is None else max(1, self.arguments.jobs // max(count, 1))
+
+    def workers(self, processes: int | None) -> Workers:
+        """For the parts of a long job. They have their own journal, which outlasts a time limit."""
+        journal = self._journal and Journal(f"{self.arguments.output}.parts")
+        return Workers(processes, self._scheduler, journal, self._resume)
 
     def fail(self, code: int, message: str | None = None) -> None:
         if message is not None:
@@ -111,15 +118,16 @@ class Batch:
     def _run_pending(self, jobs: dict[int, Job]) -> None:
         bar = self._while_running.enter_context(ProgressBar(len(jobs)))
         self._while_running.enter_context(redirect_stdout(io.StringIO()))  # SCS prints its failures
-        processes = min(self.arguments.jobs or 1, len(jobs))
-        is_here = processes <= 1 and self._scheduler is None
+        processes = 1 if self.stays_here else min(self.arguments.jobs or 1, len(jobs))
+        scheduler = None if self.stays_here else self._scheduler
+        is_here = processes <= 1 and scheduler is None
         report = bar.describe if is_here and bar.is_shown else None
         # Elsewhere the largest go first, so that no long job starts last and leaves workers idle.
         order = jobs if is_here else sorted(jobs, key=lambda k: -jobs[k].size)
         outcomes = runner.run(
             {k: partial(perform, jobs[k], self._folder is not None, report) for k in order},
             processes=processes,
-            scheduler=self._scheduler,
+            scheduler=scheduler,
             warn=lambda text: complain(f"warning: {text}"),
         )
         try:
@@ -132,7 +140,7 @@ class Batch:
                     with signals.saving:
                         self._keep(position, jobs[position], finished)
                     if _was_interrupted(finished):
-                        raise KeyboardInterrupt  # `solve` caught it, to return its best point
+                        raise KeyboardInterrupt  # The job caught it, to return its best so far.
         except InputError as error:  # a full disk, or no scheduler
             self.fail(BAD_INPUT, str(error))
 

@@ -1,6 +1,10 @@
 """One independent piece of work, in a form that can travel to another process or machine."""
 
-from collections.abc import Callable
+import hashlib
+import os
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 from packbound.cli.messages import Failure, collected_warnings, explain
@@ -32,6 +36,24 @@ class Finished:
     failure: Failure | None = None
     certificate: str | None = None
     warnings: tuple[str, ...] = ()
+
+
+def with_unique_names(paths: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Each path, with a name for its certificates that no other has."""
+    seen: Counter[str] = Counter()
+    for path in paths:
+        name = os.path.basename(path)
+        seen[name.lower()] += 1
+        yield path, name + f"-{seen[name.lower()]}" * (seen[name.lower()] > 1)
+
+
+def identity_of_file(path: str) -> str:
+    """Its name and a digest. A pipe can be read only once, so it is never the same twice."""
+    with suppress(OSError, ValueError):
+        if os.path.isfile(path):
+            with open(path, "rb") as file:
+                return f"{path} {hashlib.file_digest(file, 'sha256').hexdigest()}"
+    return os.urandom(16).hex()
 
 
 def perform(job: Job, wants_certificate: bool, report: Report | None = None) -> Finished:

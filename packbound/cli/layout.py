@@ -13,6 +13,7 @@ from packbound.cli.messages import printable
 
 NONE = "-"
 _GAP = 2
+_UNITS = ((86400, "days"), (3600, "h"), (60, "min"), (1, "s"))
 
 
 class Column(NamedTuple):
@@ -75,6 +76,14 @@ def outward(bound: float | None, sense: str, digits: int = 9) -> str:
 
 def nearest(number: float | None, digits: int = 9) -> str:
     return NONE if number is None else f"{number:.{digits}g}"
+
+
+def time_left(seconds: float | None) -> str:
+    """The end of a line of progress."""
+    if seconds is None:
+        return ""
+    unit, name = next(each for each in _UNITS if seconds >= 2 * each[0] or each[0] == 1)
+    return f", about {math.ceil(seconds / unit)} {name} left"
 
 
 def percent(share: float | None, places: int) -> str:

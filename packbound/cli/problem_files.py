@@ -1,11 +1,10 @@
 """Reading the problem files of a batch, in the client, so that workers need no shared folder."""
 
-import os
 from argparse import Namespace
-from collections import Counter
 from typing import NamedTuple
 
 from packbound.cli.batch import Batch
+from packbound.cli.jobs import with_unique_names
 from packbound.cli.messages import BAD_INPUT, collected_warnings, complain
 from packbound.errors import InputError
 from packbound.formats.read import read_problem
@@ -31,12 +30,7 @@ def read_and_warn(path: str, arguments: Namespace) -> Problem:
 def read_problem_files(batch: Batch) -> list[ProblemFile]:
     """The files that can be read. Each of the others is reported, and fails the batch."""
     files, file_format = [], batch.arguments.file_format
-    seen: Counter[str] = Counter()
-    for path in batch.arguments.files:
-        name = os.path.basename(path)
-        seen[name.lower()] += 1
-        if seen[name.lower()] > 1:
-            name += f"-{seen[name.lower()]}"
+    for path, name in with_unique_names(batch.arguments.files):
         try:
             problem = read_and_warn(path, batch.arguments)
         except InputError as error:

@@ -150,9 +150,9 @@ def _two_point_certificate(
         )
         missing = f"the two-point search proved nothing for n = {case.n} within its time limit"
     else:
-        from packbound.packing.two_point.shipped import shipped_certificate
+        from packbound.packing.two_point import shipped
 
-        found = shipped_certificate(case.n)
+        found = shipped.SQUARE.certificate(case.n)
         missing = "some of these n have no shipped two-point certificate; --search may find one"
     if found is None:
         warnings.warn(missing, stacklevel=2)

@@ -26,13 +26,29 @@ _POINTS = "number of points n"
 
 
 @style.own_settings
-def draw_bounds(records: Sequence[Record]) -> Figure:
-    """The paper's Figure 2: bounds on the distance, above the best packings."""
+def draw_bounds(records: Sequence[Record], closed: Sequence[Record] = ()) -> Figure:
+    """The paper's Figure 2: bounds on the distance, above the best packings.
+
+    `closed` are the records of the packings that are proved optimal.
+    """
     figure = style.new_figure(7.6, 4.6)
     axes = figure.subplots()
     _curves(axes, records, "distance")
     best = {each["n"]: each["best_distance"] for each in records if each["best_distance"]}
     axes.plot(list(best), list(best.values()), color=style.BLACK, linewidth=1, label="best packing")
+    if closed:
+        sizes, bounds = ([each[key] for each in closed] for key in ("n", "distance_bound"))
+        axes.plot(sizes, bounds, "D", color=style.BLACK, markersize=3.5, label="proved optimal")
+        axes.annotate(
+            f"closed for n = {min(sizes)} to {max(sizes)}"
+            if len(sizes) > max(sizes) - min(sizes)
+            else "closed",
+            (max(sizes), min(bounds)),
+            xytext=(0, -14),
+            textcoords="offset points",
+            ha="right",
+            va="top",
+        )
     axes.set(xlabel=_POINTS, ylabel="least distance between points", ylim=(0, 1.65))
     axes.set_title("Upper bounds on packing n points in the unit square")
     figure.legend(loc="outside right center", frameon=False)

@@ -18,6 +18,7 @@ from packbound.errors import InputError
 from packbound.plots.style import BLACK, BLUE, ORANGE, RED, new_figure, own_settings
 
 MAX_PANELS = 400
+OPTIMAL_GAP = 1e-6
 
 _HELD = {"facecolor": "#CFE6F5", "edgecolor": BLUE}
 _LOOSE = {"facecolor": "#F9DFA6", "edgecolor": ORANGE}
@@ -40,7 +41,7 @@ def draw_packings(records: Sequence[Record]) -> Figure:
     columns = len(records) if len(records) <= 4 else math.ceil(math.sqrt(len(records)))
     rows = math.ceil(len(records) / columns)
     inches = max(1.5, min(5.0, 8 / columns))
-    figure = new_figure(columns * inches, rows * (inches + 0.2) + 0.35)
+    figure = new_figure(columns * inches, rows * (inches + 0.35) + 0.35)
     for position, record in enumerate(records, start=1):
         _draw(figure.add_subplot(rows, columns, position), record, inches)
     key = [
@@ -123,4 +124,14 @@ def _draw(axes: Axes, record: Record, inches: float) -> None:
     axes.set_axis_off()
     places = 10 if inches > 3 else 5
     title = f"n = {record['n']}, distance \u2248 {record['distance']:.{places}f}"
-    axes.set_title(title, fontsize=11 if inches > 3 else 7, pad=3)
+    axes.set_title(f"{title}\n{_standing(record)}", fontsize=11 if inches > 3 else 7, pad=3)
+
+
+def _standing(record: Record) -> str:
+    """Whether the packing is proved optimal. Gaps are rounded up."""
+    gap = record.get("gap")
+    if gap is None or not math.isfinite(gap):
+        return "not proved optimal"
+    if gap <= OPTIMAL_GAP:
+        return f"proved optimal to 1e{math.ceil(math.log10(gap))}"
+    return f"not proved optimal: gap {math.ceil(1000 * gap) / 10}%"

@@ -9,10 +9,10 @@ from packbound.cli.output import write_out
 from packbound.common.results import Record
 from packbound.packing.packings import pack
 from packbound.packing.sweep import REDUCED_TOLERANCE
-from packbound.packing.two_point.shipped import shipped_sizes
+from packbound.packing.two_point import shipped
 from packbound.plots.bounds import draw_bounds, draw_deviation, draw_excess
 from packbound.plots.hull import draw_hull
-from packbound.plots.packings import draw_packings
+from packbound.plots.packings import OPTIMAL_GAP, draw_packings
 from packbound.plots.style import save_for_docs_and_papers
 from packbound.qcqp.hulls.outline import hull_figure_records
 from packbound.runtime.files import require_folder
@@ -23,13 +23,15 @@ _SIZES = range(2, 51)
 def run(arguments: Namespace) -> int:
     require_folder(arguments.output)
     paper = sweep(_SIZES).records()
-    two_point = sweep([n for n in shipped_sizes() if n in _SIZES], "two-point").records()
+    two_point = sweep([n for n in shipped.SQUARE.sizes() if n in _SIZES], "two-point").records()
     bounds = [*paper, *sweep(_SIZES, "oler").records(), *two_point]
+    packings = [pack(n).record() for n in _SIZES]
+    closed = [each for each in packings if each["gap"] <= OPTIMAL_GAP]
     figures = {
-        "bounds": draw_bounds(bounds),
+        "bounds": draw_bounds(bounds, closed),
         "excess": draw_excess(bounds),
         "deviation": draw_deviation([_with_errors(each) for each in paper], REDUCED_TOLERANCE),
-        "packings": draw_packings([pack(n).record() for n in _SIZES]),
+        "packings": draw_packings(packings),
         "hull": draw_hull(hull_figure_records()),
     }
     for name, figure in figures.items():

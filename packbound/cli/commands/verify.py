@@ -3,13 +3,15 @@
 from argparse import Namespace
 from functools import partial
 
-from packbound.api.certificates import VerifyResult, verify
+from packbound.api.certificates import VerifyResult, verified
 from packbound.cli.batch import Batch
-from packbound.cli.jobs import Job, Report
+from packbound.cli.jobs import Job, Report, identity_of_file
+from packbound.cli.layout import time_left
 from packbound.cli.messages import CHECK_FAILED, printable
 from packbound.cli.problem_files import read_and_warn
 from packbound.common.results import Record
 from packbound.errors import InputError
+from packbound.packing.exhaustive.workers import Workers
 from packbound.qcqp.problem import Problem
 
 
@@ -18,17 +20,37 @@ def run(arguments: Namespace) -> int:
         if value and arguments.problem is None:
             raise InputError(f"{flag} goes with --problem")
     problem = None if arguments.problem is None else read_and_warn(arguments.problem, arguments)
-    batch = Batch(arguments)
-    batch.run([Job(partial(_verify, f, problem), f, f) for f in arguments.files], tabulate)
+    batch = Batch(arguments, stays_here=arguments.scheduler is not None)
+    workers = batch.workers(batch.threads_per_job(len(arguments.files)))
+    jobs = [
+        Job(partial(_verify, file, problem, workers), _identity(file, arguments), file)
+        for file in arguments.files
+    ]
+    batch.run(jobs, tabulate)
+    if len(batch.records) == len(jobs):
+        workers.forget()
     if not all(record["valid"] for record in batch.records):
         batch.fail(CHECK_FAILED)
     return batch.code
 
 
-def _verify(file: str, problem: Problem | None, report: Report | None) -> VerifyResult:
+def _identity(file: str, arguments: Namespace) -> str:
+    """A verdict is kept only for the same bytes. Without --output, none is kept at all."""
+    paths = [file, arguments.problem] if arguments.output else []
+    files = [identity_of_file(path) for path in paths if path is not None]
+    return f"verify {files} {arguments.sense} {arguments.file_format}"
+
+
+def _verify(
+    file: str, problem: Problem | None, workers: Workers, report: Report | None
+) -> VerifyResult:
+    def show(share: float, seconds: float | None) -> None:
+        if report is not None:
+            report(f"{file}: {share:.0%} replayed{time_left(seconds)}")
+
     if report is not None:
         report(file)
-    return verify(file, problem)
+    return verified(file, problem, workers, show)
 
 
 def tabulate(records: list[Record], width: int) -> str:

@@ -13,11 +13,11 @@ from experiments.packing import two_point as experiment
 from packbound.checker import check
 from packbound.checker.fields import claim
 from packbound.errors import InputError
+from packbound.packing import shelf
 from packbound.packing.two_point import shipped
-from packbound.packing.two_point.shipped import shipped_certificate, shipped_sizes
 
-SMALL = [n for n in shipped_sizes() if n <= 10]
-LARGE = [n for n in shipped_sizes() if n > 10]
+SMALL = [n for n in shipped.SQUARE.sizes() if n <= 10]
+LARGE = [n for n in shipped.SQUARE.sizes() if n > 10]
 
 
 def oler(n):
@@ -26,27 +26,27 @@ def oler(n):
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    copy = shutil.copytree(shipped.FOLDER, tmp_path / "certificates")
-    monkeypatch.setattr(shipped, "FOLDER", copy)
+    copy = shutil.copytree(shipped.SQUARE.folder, tmp_path / "certificates")
+    monkeypatch.setattr(shipped, "SQUARE", shelf.Shelf(copy))
     monkeypatch.setattr(common, "EXPERIMENTS", tmp_path)
     return copy
 
 
 @pytest.mark.parametrize("n", SMALL)
 def test_the_small_certificates_hold(n):
-    assert f"any {n} points" in check(shipped_certificate(n))
+    assert f"any {n} points" in check(shipped.SQUARE.certificate(n))
 
 
 def test_the_large_certificate_of_the_day_holds():
     """`python -m experiments.packing.two_point` checks them all."""
     n = LARGE[datetime.date.today().toordinal() % len(LARGE)]
-    assert f"any {n} points" in check(shipped_certificate(n))
+    assert f"any {n} points" in check(shipped.SQUARE.certificate(n))
 
 
 def test_every_bound_lies_between_the_best_packing_and_olers_bound(data):
     best = experiment.best_known(data)
-    assert set(shipped_sizes()) >= set(range(2, 51))
-    bounds = {n: claim(shipped_certificate(n)) for n in shipped_sizes()}
+    assert set(shipped.SQUARE.sizes()) >= set(range(2, 51))
+    bounds = {n: claim(shipped.SQUARE.certificate(n)) for n in shipped.SQUARE.sizes()}
     for n, bound in bounds.items():
         assert best[n] ** 2 < bound < oler(n) ** 2
     assert statistics.median(math.sqrt(bounds[n]) / best[n] for n in range(5, 21)) <= 1.04
@@ -54,51 +54,51 @@ def test_every_bound_lies_between_the_best_packing_and_olers_bound(data):
 
 def test_the_recorded_results_are_those_of_the_shipped_files():
     records = experiment.recorded()
-    assert tuple(records) == shipped_sizes()
+    assert tuple(records) == shipped.SQUARE.sizes()
     for n, record in records.items():
-        assert 0 <= Fraction(record["distance"]) ** 2 - claim(shipped_certificate(n)) < 1e-8
-    files = list(shipped.FOLDER.iterdir())
+        assert 0 <= Fraction(record["distance"]) ** 2 - claim(shipped.SQUARE.certificate(n)) < 1e-8
+    files = list(shipped.SQUARE.folder.iterdir())
     assert len(files) == len(records) + 1
     assert sum(file.stat().st_size for file in files) <= 5_000_000
 
 
 def test_an_n_without_a_certificate_gives_none():
-    assert shipped_certificate(10**6) is None
+    assert shipped.SQUARE.certificate(10**6) is None
 
 
 def forge(folder):
-    forged = gzip.compress(json.dumps(shipped_certificate(5) | {"bound": "1/4"}).encode())
-    (folder / shipped.file_name(5)).write_bytes(forged)
+    forged = gzip.compress(json.dumps(shipped.SQUARE.certificate(5) | {"bound": "1/4"}).encode())
+    (folder / shelf.file_name(5)).write_bytes(forged)
     return forged
 
 
 def test_a_changed_file_is_refused(folder):
     forge(folder)
     with pytest.raises(InputError, match="not the file that was checked"):
-        shipped_certificate(5)
+        shipped.SQUARE.certificate(5)
 
 
 def test_the_full_check_does_not_trust_the_manifest(folder, capsys):
-    (folder / shipped.MANIFEST).write_text(json.dumps({"5": shipped.digest(forge(folder))}))
+    (folder / shelf.MANIFEST).write_text(json.dumps({"5": shelf.digest(forge(folder))}))
     assert not experiment.check_all([5], {})
     assert "FAILED" in capsys.readouterr().out
 
 
 def test_a_missing_file_or_a_broken_manifest_is_named(folder):
-    (folder / shipped.file_name(5)).unlink()
+    (folder / shelf.file_name(5)).unlink()
     with pytest.raises(InputError, match=r"n005\.json\.gz cannot be read"):
-        shipped_certificate(5)
-    (folder / shipped.MANIFEST).write_text("{")
+        shipped.SQUARE.certificate(5)
+    (folder / shelf.MANIFEST).write_text("{")
     with pytest.raises(InputError, match="not a manifest"):
-        shipped_sizes()
+        shipped.SQUARE.sizes()
 
 
 def test_the_experiment_ships_what_it_proves_and_keeps_the_tighter_one(folder):
-    (folder / shipped.MANIFEST).write_text("{}")
+    (folder / shelf.MANIFEST).write_text("{}")
     best = {6: Fraction(3, 5)}
     assert experiment.search(6, 5, 900, best)
-    first = shipped_certificate(6)
+    first = shipped.SQUARE.certificate(6)
     assert experiment.search(6, 3, 900, best)
-    assert shipped_certificate(6) == first
+    assert shipped.SQUARE.certificate(6) == first
     assert experiment.recorded_degree(6) == 5
     assert experiment.check_all([6], best)

@@ -1,0 +1,15 @@
+"""Exhaustive certificates: no n points of the container keep a distance d.
+
+The certificate holds a plan, and the checker does the search again. To trust it, read:
+
+    certificate.py  the whole check
+    plan.py         tiles cover the container and hold a point at most; the pieces miss no pattern
+    replay.py       the steps of a piece or a finish
+    cases.py        counting, symmetry and branching
+    octagons.py     a cut or a split loses no point; the analysis of rounding
+    stress.py       the test that finishes the hardest patterns
+
+choices.py makes it fast, and cannot make it wrong. eights.py and compiling.py compile it, and the
+same source also runs as plain Python. It imports NumPy, Numba and the checker's shared parts.
+The argument is in paper.md, and the format in docs/optimality.md.
+"""

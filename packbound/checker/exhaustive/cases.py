@@ -1,0 +1,168 @@
+"""The search that refutes a case, by cuts, counting, symmetry and branching.
+
+A packing's *pattern* is a set of n tiles, one for each point, that holds that point. A *case* has
+tiles that are held, tiles that are undecided, and an octagon for each. It *admits* a packing if
+the pattern contains the held tiles, the rest of it is undecided, and each point lies in the
+octagon of its tile. No step here loses a packing that keeps the distance and whose pattern is
+the heaviest of its images, except that `advance` may hand a whole pattern back.
+
+Cases lie on a stack. Case c has the octagons from row c * tiles on, and the sets in `sets[c]`.
+"""
+
+import numpy as np
+
+from packbound.checker.exhaustive import choices
+from packbound.checker.exhaustive.compiling import inlined
+from packbound.checker.exhaustive.eights import count, first, load, smaller, store
+from packbound.checker.exhaustive.octagons import (
+    EVERY_CORNER,
+    NORMAL_X,
+    NORMAL_Y,
+    barred,
+    clip,
+    corners,
+    reach,
+)
+
+HELD, UNDECIDED, AWAKE = range(3)  # An awake tile has yet to cut the others.
+TOP, NODES, PATTERN, SPLITS = range(4)
+
+# n, the limit on squared distances, each tile's neighbours, and the gains of `outweighed`
+Rules = tuple[int, float, np.ndarray, np.ndarray]
+
+
+@inlined
+def member(members: int, suggestion: int) -> int:
+    """The suggestion, but in any event a member of the set, which is not empty."""
+    return suggestion if 0 <= suggestion < 63 and members >> suggestion & 1 else first(members)
+
+
+@inlined
+def outweighed(held: int, undecided: int, n: int, gains: np.ndarray) -> bool:
+    """Whether one symmetry makes every pattern of this case heavier.
+
+    gains[g] lists (tile, its weight less that of its image), from the largest difference down.
+    """
+    for g in range(len(gains)):
+        most, wanted = 0, n - count(held)
+        for place in range(gains.shape[1]):
+            tile = gains[g, place, 0]
+            taken = undecided >> tile & 1 if wanted > 0 else 0
+            wanted -= taken
+            most += (taken | held >> tile & 1) * gains[g, place, 1]
+        if most < 0:
+            return True
+    return False
+
+
+@inlined
+def settle(
+    octagons: np.ndarray, sets: np.ndarray, case: int, rules: Rules, notes: np.ndarray
+) -> bool:
+    """Let the held tiles cut the others. False means that the case is refuted."""
+    n, limit, neighbours, gains = rules
+    held, undecided, awake = sets[case, HELD], sets[case, UNDECIDED], sets[case, AWAKE]
+    if undecided and outweighed(held, undecided, n, gains):
+        return False
+    base, owing = case * len(neighbours), 0  # A tile that owes has yet to cut the undecided ones.
+    choices.begin_node(len(neighbours), notes)
+    while count(held) <= n <= count(held | undecided):
+        if count(held) == n:
+            undecided = 0
+        elif count(held | undecided) == n:
+            held, undecided, awake = held | undecided, 0, awake | undecided | owing
+        if awake & held:
+            source = member(awake & held, choices.next_source(awake & held, notes))
+            awake, owing, targets = awake & ~(1 << source), owing | 1 << source, held
+        elif owing and undecided:
+            source = first(owing)
+            owing, targets = owing & ~(1 << source), undecided
+        else:
+            changed = undecided != sets[case, UNDECIDED]
+            sets[case, HELD], sets[case, UNDECIDED], sets[case, AWAKE] = held, undecided, 0
+            return not (changed and outweighed(held, undecided, n, gains))
+        source_x, source_y = corners(load(octagons, base + source))
+        targets &= neighbours[source] & ~(1 << source)
+        while targets:
+            target = first(targets)
+            targets &= targets - 1
+            h = load(octagons, base + target)
+            xs, ys = corners(h)
+            lost = barred(xs, ys, source_x, source_y, limit)
+            if lost == EVERY_CORNER:
+                if held >> target & 1:
+                    choices.note_failure(source, target, notes)
+                    return False
+                undecided &= ~(1 << target)
+            elif lost:
+                a, b = load(NORMAL_X, 0), load(NORMAL_Y, 0)
+                rest = smaller(h, reach(xs, ys, lost, source_x, source_y, limit, a, b))
+                store(octagons, base + target, rest)
+                if choices.wakes(target, h, rest, notes):
+                    awake |= 1 << target
+    return False
+
+
+@inlined
+def divide(
+    octagons: np.ndarray,
+    sets: np.ndarray,
+    case: int,
+    tiles: int,
+    tile: int,
+    side: int,
+    level: float,
+) -> None:
+    """Replace a case by two, here and in the next place, that admit all that it did.
+
+    An undecided tile becomes empty in the first, and held in the second. A held one has its
+    octagon split by the line N_side . p = level, which both parts keep.
+    """
+    for row in range(case * tiles, (case + 1) * tiles):
+        store(octagons, row + tiles, load(octagons, row))
+    held, undecided = sets[case, HELD], sets[case, UNDECIDED]
+    tile = member(held | undecided, tile)
+    sets[case + 1, HELD] = held | 1 << tile
+    sets[case, UNDECIDED] = sets[case + 1, UNDECIDED] = undecided & ~(1 << tile)
+    sets[case, AWAKE] = sets[case + 1, AWAKE] = 1 << tile
+    if held >> tile & 1:
+        clip(octagons, case * tiles + tile, (side + 4) & 7, -np.floor(level))
+        clip(octagons, (case + 1) * tiles + tile, side & 7, np.floor(level))
+
+
+def advance(
+    octagons: np.ndarray,
+    sets: np.ndarray,
+    state: np.ndarray,
+    rules: Rules,
+    notes: np.ndarray,
+    patience: int,
+    nodes: int,
+) -> int:
+    """Work on the stack until it is empty or `nodes` cases have been settled, and return 0.
+
+    A pattern that outlasts `patience` splits, or fills the stack, is dropped and returned instead.
+    """
+    tiles = len(rules[2])
+    while state[TOP] >= 0 and state[NODES] < nodes:
+        top = state[TOP]
+        state[NODES] += 1
+        if not settle(octagons, sets, top, rules, notes):
+            state[TOP] -= 1
+            continue
+        held, undecided = sets[top, HELD], sets[top, UNDECIDED]
+        if not undecided:
+            if held != state[PATTERN]:
+                state[PATTERN], state[SPLITS] = held, 0
+                choices.begin_pattern(tiles, notes)
+            state[SPLITS] += 1
+        if top + 1 == len(sets) or (not undecided and state[SPLITS] > patience):
+            if undecided:
+                raise IndexError("the stack of cases is full")
+            while state[TOP] >= 0 and sets[state[TOP], HELD] == held:
+                state[TOP] -= 1
+            return held
+        tile, side, level = choices.branch(octagons, top * tiles, held, undecided, notes)
+        divide(octagons, sets, top, tiles, tile, side, level)
+        state[TOP] += 1
+    return 0

@@ -1,0 +1,16 @@
+"""Proving that no packing beats ours by more than a gap, by a search of every pattern of tiles.
+
+This folder only plans. The checker's own code runs each piece, so the search is also the check.
+
+    tilings.py   the tilings, orders and weights that are worth a trial
+    sampling.py  what each would cost, and how to cut the best into pieces
+    finish.py    linear programs that find stresses for the hardest patterns
+    pieces.py    the work on one piece, and the better packings that it meets
+    workers.py   where the pieces run, their journal, and the time left
+    proof.py     one plan, and what has been refuted under it
+    prove.py     the best bound within a time limit
+    recheck.py   the replay of a certificate, on the same workers
+    shipped.py   the certificates that come with packbound
+
+It may import the checker, the rest of `packing`, and `runtime`.
+"""

@@ -1,0 +1,82 @@
+"""The work on one piece of a proof, in a form that can travel to another process or machine."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from packbound.checker.exhaustive.plan import MAX_NODES, Plan
+from packbound.checker.exhaustive.replay import Search, Watch
+from packbound.packing.exact_distance import PrintedPoints, best_printing
+from packbound.packing.exhaustive.finish import Step, finish
+from packbound.packing.search.polish import polish
+from packbound.runtime.deadline import out_of_time
+from packbound.runtime.interrupts import interruptible
+
+_FIRST_EFFORT = 3000  # LPs for one pattern, after which it waits for the other pieces
+_LPS_BETWEEN_POLISHES = 500
+
+
+class Goal(NamedTuple):
+    """Refute the squared distance `bound`, unless a packing keeps the distance `to_beat`."""
+
+    bound: Fraction
+    to_beat: float
+
+
+class BetterPacking(Exception):
+    @property
+    def points(self) -> PrintedPoints:
+        points: PrintedPoints = self.args[0]
+        return points
+
+
+class _Stubborn(Exception):
+    pass
+
+
+def refute_piece(plan: Plan, goal: Goal, prefix: str, watch: Watch) -> dict[str, Any]:
+    """The piece's count of nodes, and the steps that finish each pattern that it leaves.
+
+    A pattern that takes many LPs gets None for now. The checker's own search does the work, so
+    a replay would only repeat it.
+    """
+    search = Search(plan, goal.bound)
+    finishes: dict[str, list[Step] | None] = {}
+
+    def leave(pattern: str) -> None:
+        try:
+            finishes[pattern] = refute_pattern(plan, goal, pattern, watch, _FIRST_EFFORT)["steps"]
+        except _Stubborn:
+            finishes[pattern] = None
+
+    with interruptible():
+        nodes = search.run(search.start(prefix), MAX_NODES, watch, plan.patience, leave)
+    return {"nodes": nodes, "finishes": finishes}
+
+
+def refute_pattern(
+    plan: Plan, goal: Goal, pattern: str, watch: Watch, effort: int | None = None
+) -> dict[str, list[Step]]:
+    """A pattern that cannot be refuted holds a better packing, and the LPs' points lead to it."""
+    looks = 0
+
+    def look(points: np.ndarray) -> None:
+        nonlocal looks
+        looks += 1
+        watch(0)
+        points = points.clip(0, 1)
+        if looks % _LPS_BETWEEN_POLISHES == 0 or _least_distance(points) > goal.to_beat:
+            polished = polish(points.reshape(-1), goal.to_beat, out_of_time)
+            if polished.distance > goal.to_beat:
+                raise BetterPacking(best_printing(list(map(tuple, polished.points.reshape(-1, 2)))))
+        if looks == effort:
+            raise _Stubborn
+
+    with interruptible():
+        return {"steps": finish(Search(plan, goal.bound), pattern, look)}
+
+
+def _least_distance(points: np.ndarray) -> float:
+    i, j = np.triu_indices(len(points), 1)
+    return float(np.hypot(*(points[i] - points[j]).T).min())

@@ -1,0 +1,102 @@
+"""One proof: a plan, and what has been refuted under it so far."""
+
+import json
+import random
+import time
+from contextlib import closing
+from fractions import Fraction
+from functools import partial
+
+from packbound.checker.exhaustive.certificate import finished_patterns
+from packbound.checker.exhaustive.plan import read_parts, read_plan
+from packbound.checker.exhaustive.replay import Search, replay_part
+from packbound.checker.fields import Certificate, require
+from packbound.packing.exhaustive import sampling
+from packbound.packing.exhaustive.finish import Step
+from packbound.packing.exhaustive.pieces import Goal, refute_pattern, refute_piece
+from packbound.packing.exhaustive.tilings import Tiling, head
+from packbound.packing.exhaustive.workers import LONG, Progress, Task, Workers, stop_if_late
+
+_PROBE_NODES = 5000
+
+
+class Proof:
+    """Each piece and finish keeps the bound that it refuted, and so serves any larger claim."""
+
+    def __init__(self, n: int, bound: Fraction, tiling: Tiling, quickly: bool = False) -> None:
+        self._head = head(n, bound, tiling)
+        self._plan = read_plan(self._head)
+        self._estimates = sampling.pieces(self._plan, stop_if_late, quickly)
+        self._pieces: dict[str, tuple[Fraction, int]] = {}
+        self._finishes: dict[str, tuple[Fraction, list[Step]]] = {}
+        self.stubborn: list[str] = []  # patterns that the pieces have left for later
+
+    def share_done(self) -> float:
+        return sum(map(self._estimates.__getitem__, self._pieces)) / sum(self._estimates.values())
+
+    def seconds_on_one_core(self) -> float:
+        """An estimate for all the pieces, from the pace in the largest."""
+        search, start = Search(self._plan, self._plan.bound), time.monotonic()
+        largest = search.start(max(self._estimates, key=self._estimates.__getitem__))
+        nodes = search.run(largest, _PROBE_NODES, stop_if_late) or _PROBE_NODES
+        return (time.monotonic() - start) / nodes * sum(self._estimates.values())
+
+    def refute_pieces(self, goal: Goal, workers: Workers, progress: Progress) -> None:
+        """In a random order, so that the pace so far tells the time that is left."""
+        prefixes = [prefix for prefix in self._estimates if prefix not in self._pieces]
+        random.Random(0).shuffle(prefixes)
+        tasks = {
+            prefix: Task(partial(refute_piece, self._plan, goal, prefix), self._estimates[prefix])
+            for prefix in prefixes
+        }
+        before = self.share_done()
+        outcomes = workers.run(
+            tasks,
+            self._identity("piece", goal),
+            lambda share, seconds: progress(before + (1 - before) * share, seconds),
+        )
+        with closing(outcomes):
+            for prefix, outcome in outcomes:
+                for pattern, steps in outcome["finishes"].items():
+                    if steps is None:
+                        self.stubborn.append(pattern)
+                    else:
+                        self._finishes[pattern] = goal.bound, steps
+                self._pieces[prefix] = goal.bound, outcome["nodes"]
+
+    def refute_stubborn(self, goal: Goal, workers: Workers) -> None:
+        tasks = {
+            pattern: Task(partial(refute_pattern, self._plan, goal, pattern), LONG)
+            for pattern in self.stubborn
+        }
+        with closing(workers.run(tasks, self._identity("finish", goal))) as outcomes:
+            for pattern, outcome in outcomes:
+                self._finishes[pattern] = goal.bound, outcome["steps"]
+
+    def _identity(self, what: str, goal: Goal) -> str:
+        return f"{what} {goal.bound} {json.dumps(self._head)}"
+
+    def certificate(self, bound: Fraction) -> Certificate:
+        """The checker has run the pieces already. Now it reads the whole and runs the rest."""
+
+        def own(refuted: Fraction) -> dict[str, str]:
+            return {} if refuted == bound else {"bound": str(refuted)}
+
+        certificate = self._head | {
+            "bound": str(bound),
+            "pieces": [
+                {"prefix": prefix, "nodes": nodes} | own(refuted)
+                for prefix, (refuted, nodes) in sorted(self._pieces.items())
+            ],
+            "finishes": [
+                {"pattern": pattern, "steps": steps} | own(refuted)
+                for pattern, (refuted, steps) in sorted(self._finishes.items())
+            ],
+        }
+        plan = read_plan(certificate)
+        parts = read_parts(certificate, plan)
+        require(set(self.stubborn) <= finished_patterns(parts), "a pattern has no finish")
+        for part in parts:
+            if not part.is_piece:
+                replay_part(plan, part, set(), stop_if_late)
+        return certificate

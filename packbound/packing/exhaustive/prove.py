@@ -1,0 +1,166 @@
+"""The best bound that can be proved for a packing, down to a gap and within the time limit."""
+
+import math
+import warnings
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+from packbound.checker.exhaustive import stress
+from packbound.checker.exhaustive.plan import MAX_TILES, read_plan
+from packbound.checker.exhaustive.replay import Search
+from packbound.checker.fields import Certificate
+from packbound.common.rounding import decimal_down
+from packbound.packing.exact_distance import PrintedPoints, proved_distance
+from packbound.packing.exhaustive import finish, sampling
+from packbound.packing.exhaustive.pieces import BetterPacking, Goal
+from packbound.packing.exhaustive.proof import Proof
+from packbound.packing.exhaustive.tilings import Tiling, head
+from packbound.packing.exhaustive.workers import Workers, stop_if_late
+from packbound.packing.stored import stored_points
+from packbound.runtime import deadline, signals
+from packbound.runtime.interrupts import interruptible
+
+_STEPS_TO_THE_GAP = (1e-3, 1e-5, 1e-7)  # at which stubborn patterns are finished on the way
+_POOR = 1.05  # how much better the stored packing must be to be taken at once
+_HERE = Workers(1)
+# A packing that is notably better allows a cheaper plan, unless this share of the old one is done.
+_NOTABLE, _WORTH_KEEPING = 1.002, 0.25
+
+# The share done, the seconds left if they are known, and the best packing's distance
+Progress = Callable[[float, float | None, float], None]
+
+
+class Proved(NamedTuple):
+    points: PrintedPoints  # those given, or better ones
+    certificate: Certificate | None  # the best that was proved now
+    status: str  # "optimal", "time limit", "interrupted" or "out of reach"
+
+
+def prove(
+    points: PrintedPoints,
+    gap: float,
+    at_hand: Fraction,
+    time_limit: float | None = None,
+    workers: Workers = _HERE,
+    progress: Progress = lambda *_: None,
+) -> Proved:
+    """`at_hand` is a proved bound on the distance, which only decides what is worth proving."""
+    prover = _Prover(points, at_hand, workers, progress)
+    try:
+        with interruptible():
+            compile_kernels()
+            with deadline.within(time_limit):
+                status = prover.reach(gap)
+    except TimeoutError:
+        status = "time limit"
+    except KeyboardInterrupt:
+        signals.ask_for_time(to_compile=False)
+        status = "interrupted"
+    return Proved(prover.points, prover.certificate, status)
+
+
+def goal_for(distance: Fraction, gap: float) -> Goal:
+    """The distance gains less than the gap, and the radius gains less than the distance."""
+    target = min(distance * (1 + Fraction(gap) * Fraction(99, 100)), Fraction(2))
+    digits = 4 + max(0, math.ceil(-math.log10(gap)))
+    return Goal(decimal_down(target**2, digits), float(distance + (target - distance) / 4))
+
+
+class _Prover:
+    def __init__(
+        self, points: PrintedPoints, at_hand: Fraction, workers: Workers, progress: Progress
+    ) -> None:
+        self.points, self._distance = points, proved_distance(points)
+        self.certificate: Certificate | None = None
+        self._best_bound, self._workers, self._progress = at_hand**2, workers, progress
+
+    def reach(self, gap: float) -> str:
+        self._catch_up()
+        proof = self._plan(gap)
+        if deadline.seconds_left() < math.inf and not self._is_affordable(proof):
+            self._settle_for_less(gap)
+        if proof is None or not self._complete(proof, gap):
+            warnings.warn(
+                f"a proof for n = {len(self.points)} at this gap is out of reach: "
+                f"it needs more than {MAX_TILES} tiles",
+                stacklevel=4,
+            )
+            return "out of reach"
+        return "optimal"
+
+    def _catch_up(self) -> None:
+        """A poor packing would need a far dearer plan, or more tiles than there can be."""
+        stored = stored_points(len(self.points))
+        if stored is not None and proved_distance(stored) > _POOR * self._distance:
+            self._adopt(stored, "packbound stores")
+
+    def _plan(self, gap: float, quickly: bool = False) -> Proof | None:
+        self._progress(0.0, None, float(self._distance))
+        n, bound = len(self.points), goal_for(self._distance, gap).bound
+        tiling = sampling.cheapest_tiling(n, bound, stop_if_late, quickly)
+        return None if tiling is None else Proof(n, bound, tiling, quickly)
+
+    def _is_affordable(self, proof: Proof | None) -> bool:
+        if proof is None:
+            return False
+        return (
+            proof.seconds_on_one_core() < 0.6 * deadline.seconds_left() * self._workers.core_count()
+        )
+
+    def _settle_for_less(self, gap: float) -> None:
+        """Prove the smallest gap that there seems to be time for, if it beats the bound at hand."""
+        wider, chosen = math.sqrt(self._best_bound) / float(self._distance) - 1, None
+        for _ in range(6):
+            wider *= 0.6
+            if wider <= gap or not self._is_affordable(proof := self._plan(wider, quickly=True)):
+                break
+            chosen = proof, wider
+        if chosen and chosen[0]:
+            self._complete(chosen[0], chosen[1])
+
+    def _complete(self, proof: Proof, gap: float) -> bool:
+        while True:
+            try:
+                proof.refute_pieces(
+                    goal_for(self._distance, gap),
+                    self._workers,
+                    lambda share, seconds: self._progress(share, seconds, float(self._distance)),
+                )
+                for step in (each for each in _STEPS_TO_THE_GAP if each > gap and proof.stubborn):
+                    if goal_for(self._distance, step).bound < self._best_bound:
+                        self._conclude(proof, step)
+                self._conclude(proof, gap)
+                return True
+            except BetterPacking as better:
+                before = self._distance
+                self._adopt(better.points, "the proof met")
+                if proof.share_done() < _WORTH_KEEPING and self._distance > _NOTABLE * before:
+                    proof = self._plan(gap) or proof
+
+    def _conclude(self, proof: Proof, gap: float) -> None:
+        goal = goal_for(self._distance, gap)
+        proof.refute_stubborn(goal, self._workers)
+        self.certificate = proof.certificate(goal.bound)
+        self._best_bound = min(self._best_bound, goal.bound)
+
+    def _adopt(self, points: PrintedPoints, how: str) -> None:
+        distance = proved_distance(points)
+        warnings.warn(
+            f"the packing of {len(points)} with the distance {float(self._distance):.12f} is not "
+            f"optimal: {how} one with {float(distance):.12f}, and we go on from that",
+            stacklevel=5,
+        )
+        self.points, self._distance = points, distance
+
+
+def compile_kernels() -> None:
+    """Once and here, and not in every worker or on the clock."""
+    plan = read_plan(head(3, Fraction(1), Tiling((2, 2))))
+    sampling.sample(plan, 1, lambda: None)
+    search = Search(plan, plan.bound)
+    case = search.start("1110")
+    search.run(case, 1, lambda nodes: None)
+    search.settle(case)
+    finish.relax(finish.new_solver(), case.octagons[:3], search.limit)
+    stress.refutes([[0, 1, 1, 0]], case.octagons, search.limit)

@@ -1,0 +1,158 @@
+"""What a plan would cost, from a random sample of its tree (Knuth 1975; Chen 1992).
+
+The tree is grown level by level, and each level is thinned to a fixed width. A case that stays
+stands for those that were dropped. Cases that promise a large subtree are likelier to stay: that
+leaves the estimate unbiased, and halves its error.
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from packbound.checker.exhaustive import choices
+from packbound.checker.exhaustive.cases import HELD, UNDECIDED, Rules, divide, settle
+from packbound.checker.exhaustive.compiling import compiled
+from packbound.checker.exhaustive.eights import load
+from packbound.checker.exhaustive.plan import Plan, read_plan
+from packbound.checker.exhaustive.replay import Search
+from packbound.packing.exhaustive.tilings import Tiling, grids, head, variants
+
+_CUTS_A_NODE = 5  # What a node costs before its first cut. Work is counted in cuts.
+_SPLITS_SAMPLED = 24
+_TRIAL_SHARE = 0.06  # of the proof's work, which choosing a tiling may take
+_LEAST_PIECE = 2_000_000  # cuts, which take about half a second
+_MAX_WIDTH = 4000
+
+
+class Sample(NamedTuple):
+    """For each sampled node: its sets, and the nodes and work that it stands for."""
+
+    sets: np.ndarray
+    nodes: np.ndarray
+    work: np.ndarray
+    spent: float  # the work of taking the sample
+
+
+def sample(plan: Plan, width: int, watch: Callable[[], None], seed: int = 0) -> Sample:
+    search, random = Search(plan, plan.bound), np.random.default_rng(seed)
+    root, notes = search.start(""), np.zeros(choices.NOTES)
+    octagons, sets, shares = root.octagons[None], root.sets, np.ones(1)
+    whole, levels = root.octagons.sum(axis=1), []
+    for _ in range(search.tiles + _SPLITS_SAMPLED):
+        watch()
+        before = sets.copy()
+        cuts, promise = np.empty(len(sets)), np.empty(len(sets))
+        _settle_all(octagons.reshape(-1), sets, search.rules, notes, whole, cuts, promise)
+        levels.append((before, shares, cuts + _CUTS_A_NODE))
+        chances = _chances(shares * promise, width)
+        if not len(
+            kept := np.flatnonzero(np.diff(np.floor(random.random() + chances.cumsum()), prepend=0))
+        ):
+            break
+        kept = kept.repeat(2)
+        octagons, sets, shares = octagons[kept], sets[kept], shares[kept] / chances[kept]
+        divide_all(octagons.reshape(-1), sets, search.tiles, notes)
+    sets, nodes, cuts = map(np.concatenate, zip(*levels, strict=True))
+    return Sample(sets, nodes, nodes * cuts, float(cuts.sum()))
+
+
+@compiled
+def _settle_all(
+    octagons: np.ndarray,
+    sets: np.ndarray,
+    rules: Rules,
+    notes: np.ndarray,
+    whole: np.ndarray,
+    cuts: np.ndarray,
+    promise: np.ndarray,
+) -> None:
+    """A case promises more the more points it holds, and the more room they and the rest have."""
+    tiles = len(whole)
+    for case in range(len(sets)):
+        notes[choices.CUTS] = promise[case] = 0.0
+        if settle(octagons, sets, case, rules, notes):
+            room = 0.0
+            for tile in range(tiles):
+                left = choices.size(load(octagons, case * tiles + tile)) / whole[tile]
+                if sets[case, HELD] >> tile & 1:
+                    room += 1 + 0.25 * left
+                elif sets[case, UNDECIDED] >> tile & 1:
+                    room += 0.65 * left
+            promise[case] = math.exp(2 * room)
+        cuts[case] = notes[choices.CUTS]
+
+
+@compiled
+def divide_all(octagons: np.ndarray, sets: np.ndarray, tiles: int, notes: np.ndarray) -> None:
+    for case in range(0, len(sets), 2):
+        held, undecided = sets[case, HELD], sets[case, UNDECIDED]
+        tile, side, level = choices.branch(octagons, case * tiles, held, undecided, notes)
+        divide(octagons, sets, case, tiles, tile, side, level)
+
+
+def _chances(importance: np.ndarray, width: int) -> np.ndarray:
+    """Chances of at most 1, otherwise in proportion to the importance, that add up to `width`."""
+    if np.count_nonzero(importance) <= width:
+        return (importance > 0).astype(float)
+    ordered = np.sort(importance)
+    tails = ordered.cumsum()[::-1][:width]
+    return np.minimum(importance / (tails / (width - np.arange(width))).min(), 1)
+
+
+def cheapest_tiling(
+    n: int, bound: Fraction, watch: Callable[[], None], quickly: bool = False
+) -> Tiling | None:
+    """A race: the dearer half drops out, and the rest are sampled twice as widely.
+
+    First the grids race, and then the variants of the winner. None means that no tiling fits.
+    """
+    spent = 0.0
+
+    def race(runners: list[Tiling], width: int) -> tuple[Tiling, float]:
+        nonlocal spent
+        totals: dict[Tiling, float] = dict.fromkeys(runners, 0.0)
+        widths = 0
+        while True:
+            widths += width
+            for tiling in runners:
+                taken = sample(read_plan(head(n, bound, tiling)), width, watch, seed=width)
+                totals[tiling] += width * float(taken.work.sum())
+                spent += taken.spent
+                if taken.work.sum() <= taken.spent:  # The sample was the whole tree.
+                    return tiling, 0.0
+            runners = sorted(runners, key=totals.__getitem__)[: (len(runners) + 1) // 2]
+            work, width = totals[runners[0]] / widths, min(2 * width, _MAX_WIDTH)
+            if quickly or len(runners) == 1 or spent > _TRIAL_SHARE * work:
+                return runners[0], work
+
+    if not (runners := grids(bound)):
+        return None
+    tiling, work = race(runners, 24)
+    if not quickly and spent < _TRIAL_SHARE * work / 2:
+        width = int(min(max(work / 4e6, 100), _MAX_WIDTH / 4))
+        tiling, work = race([tiling, *variants(tiling, bound)], width)
+    return tiling
+
+
+def pieces(plan: Plan, watch: Callable[[], None], quickly: bool = False) -> dict[str, float]:
+    """Prefixes that leave out no pattern, in order, each with an estimate of its nodes."""
+    taken = sample(plan, 50, watch)
+    width = int(min(taken.work.sum() / 3e5, 200 if quickly else _MAX_WIDTH))
+    if width > 50:
+        taken = sample(plan, width, watch)
+    largest = max(_LEAST_PIECE, 8 * taken.work.sum() / max(width, 50))
+    found: dict[str, float] = {}
+
+    def cut(prefix: str, inside: np.ndarray) -> None:
+        if len(prefix) == len(plan.boxes) or taken.work[inside].sum() <= largest:
+            found[prefix] = 1 + float(taken.nodes[inside].sum())
+            return
+        held, undecided = (taken.sets[inside, k] >> len(prefix) & 1 for k in (HELD, UNDECIDED))
+        cut(prefix + "0", inside[held + undecided == 0])
+        cut(prefix + "1", inside[held == 1])
+
+    cut("", np.arange(len(taken.sets)))
+    return found

@@ -1,0 +1,52 @@
+"""The compiled checker does exactly what its source does as plain Python."""
+
+import random
+
+import numpy as np
+import pytest
+
+from packbound.checker.exhaustive import cases, choices, replay, stress
+from packbound.checker.exhaustive.certificate import check
+from packbound.checker.exhaustive.plan import read_parts, read_plan
+from packbound.packing.exhaustive.shipped import SQUARE
+
+
+@pytest.fixture
+def plain(monkeypatch):
+    monkeypatch.setattr(replay, "_advance", cases.advance)
+    monkeypatch.setattr(replay, "_settle", cases.settle)
+    monkeypatch.setattr(stress, "_most_outside_disc", stress.most_outside_disc)
+
+
+@pytest.mark.parametrize("n", range(2, 10))
+def test_small_certificates_take_the_recorded_nodes_in_plain_python(n, plain):
+    certificate, nodes = SQUARE.certificate(n), []
+    check(certificate, nodes.append)
+    assert sum(nodes) == sum(piece["nodes"] for piece in certificate["pieces"])
+
+
+@pytest.mark.parametrize(("n", "is_finish"), [(12, False), (13, True), (24, False)])
+def test_every_bit_of_the_stack_agrees(n, is_finish):
+    certificate = SQUARE.certificate(n)
+    plan = read_plan(certificate)
+    search = replay.Search(plan, plan.bound)
+    start = search.start(read_parts(certificate, plan)[-1].prefix if is_finish else "1011")
+    ends = []
+    for advance in (cases.advance, replay._advance):
+        stack, sets = np.zeros(99 * start.octagons.size), np.zeros((99, 3), np.int64)
+        stack[: start.octagons.size], sets[0] = start.octagons.ravel(), start.sets[0]
+        state, notes = np.zeros(4, np.int64), np.zeros(choices.NOTES)
+        advance(stack, sets, state, search.rules, notes, 99, 15)
+        ends.append([each.tolist() for each in (stack, sets, state, notes)])
+    assert ends[0] == ends[1]
+    assert ends[0][2][cases.NODES] == 15
+
+
+def test_the_terms_of_a_stress_agree():
+    rng = random.Random(0)
+    search = replay.Search(plan := read_plan(SQUARE.certificate(13)), plan.bound)
+    tiles = search.start("").octagons
+    for _ in range(200):
+        difference = rng.choice(tiles) + np.roll(rng.choice(tiles), 4)
+        given = difference, search.limit, *(float(rng.randint(-(2**40), 2**40)) for _ in "ab")
+        assert stress.most_outside_disc(*given) == stress._most_outside_disc(*given)

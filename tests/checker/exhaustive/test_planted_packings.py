@@ -1,0 +1,174 @@
+"""No rule may cut away a packing that keeps the distance, however narrowly it does so.
+
+Points are in thirds of the checker's unit, so that most lie between the lines of its grid.
+"""
+
+import itertools
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from packbound.checker.exhaustive import cases, choices, octagons, stress
+from packbound.checker.exhaustive.eights import spread
+from packbound.checker.exhaustive.octagons import SIDE, limit_of
+from packbound.checker.exhaustive.plan import SYMMETRIES, read_plan
+from packbound.checker.exhaustive.replay import Case, Search
+from packbound.packing.exhaustive import finish, sampling
+from packbound.packing.exhaustive.tilings import Tiling, grids, head
+from packbound.packing.stored import stored_points
+
+NORMALS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)])
+THIRDS = 3 * SIDE
+
+
+def squared(p, q):
+    return (p[0] - q[0]) ** 2 + (p[1] - q[1]) ** 2
+
+
+def kept_by(points):
+    """The largest bound that these points still contradict."""
+    return Fraction(min(itertools.starmap(squared, itertools.combinations(points, 2))), THIRDS**2)
+
+
+def images(points):
+    yield points
+    for exchange, sign_x, sign_y in SYMMETRIES.values():
+        yield [(sign_x * p[exchange], sign_y * p[not exchange]) for p in points]
+
+
+def assign(plan, points, rng):
+    """A tile for each point. One on a border may take any of its tiles."""
+    boxes = (3 * np.array(plan.boxes)).tolist()
+    return {
+        rng.choice([t for t, b in enumerate(boxes) if b[0] <= x <= b[1] and b[2] <= y <= b[3]]): (
+            x,
+            y,
+        )
+        for x, y in points
+    }
+
+
+def follow(plan, planted, splits, rng):
+    """Walk down the checker's tree to the packing, and return the case that is reached."""
+    tiles, levels = list(planted), np.array(list(planted.values())) @ NORMALS.T
+    pattern, search = sum(1 << tile for tile in tiles), Search(plan, plan.bound)
+
+    def admits(case):
+        held, undecided, _ = case.sets[0].tolist()
+        inside = levels <= 3 * case.octagons[tiles].astype(np.int64)
+        return not held & ~pattern and not pattern & ~(held | undecided) and inside.all()
+
+    case, notes = search.start(""), np.zeros(choices.NOTES)
+    while True:
+        assert search.settle(case)
+        assert admits(case)
+        splits -= not case.sets[0, cases.UNDECIDED]
+        if splits < 0:
+            return search, case
+        if not case.sets[0, cases.UNDECIDED] and rng.random() < 0.3:  # right beside a point
+            point, side = rng.randrange(plan.n), rng.randrange(4)
+            children = search.split(case, tiles[point], side, int(levels[point, side]) // 3)
+        else:
+            both, sets = np.array([case.octagons] * 2), case.sets.repeat(2, axis=0)
+            sampling.divide_all(both.reshape(-1), sets, search.tiles, notes)
+            children = [Case(both[k], sets[k : k + 1]) for k in range(2)]
+        case = rng.choice(list(filter(admits, children)))
+
+
+def best_packing(n):
+    return [tuple(round(Fraction(v) * THIRDS) - THIRDS // 2 for v in p) for p in stored_points(n)]
+
+
+def random_packing(tiling, rng):
+    """Half of the coordinates lie on the borders of tiles."""
+    rows, columns = tiling.borders()
+    apart = 9 * max((b[1] - b[0]) ** 2 + (b[3] - b[2]) ** 2 for b in tiling.boxes())
+    points = []
+    for _ in range(100):
+        point = tuple(
+            rng.choice([3 * rng.choice(borders), rng.randint(-THIRDS // 2, THIRDS // 2)])
+            for borders in (rng.choice(columns), rows)
+        )
+        if all(squared(point, other) > 1.001 * apart for other in points):
+            points.append(point)
+    return points
+
+
+def planted_cases():
+    for n in (3, 5, 7, 9, 10, 13, 16, 19, 25):
+        points = best_packing(n)
+        yield pytest.param(points, grids(kept_by(points))[n % 2 * (n > 5)], id=f"best {n}")
+    for seed, columns in enumerate([(4,) * 4, (3, 4, 3), (5,) * 4, (4, 5, 4, 5, 4), (6,) * 6] * 2):
+        tiling = Tiling(columns, 1 + seed // 5 / 8, rows_by_columns=seed % 3)
+        yield pytest.param(random_packing(tiling, random.Random(seed)), tiling, id=f"random {seed}")
+
+
+@pytest.mark.parametrize(("points", "tiling"), list(planted_cases()))
+def test_no_cut_count_or_split_loses_any_image_of_a_packing(points, tiling):
+    rng = random.Random(0)
+    plan = read_plan(head(len(points), kept_by(points), tiling) | {"symmetries": []})
+    for turned in images(points):
+        follow(plan, assign(plan, turned, rng), 20, rng)
+
+
+@pytest.mark.parametrize(("points", "tiling"), list(planted_cases()))
+def test_symmetry_keeps_the_heaviest_image_and_no_stress_refutes_it(points, tiling):
+    rng, certificate = random.Random(1), head(len(points), kept_by(points), tiling)
+    plan = read_plan(certificate)
+    first = assign(plan, points, rng)
+    # Doubled centres move with the points, so that each image keeps to the images of the tiles.
+    centres = [(b[0] + b[1], b[2] + b[3]) for b in plan.boxes]
+    every = zip(
+        [None, *SYMMETRIES],
+        images([centres[tile] for tile in first]),
+        images(list(first.values())),
+        strict=True,
+    )
+    planted = max(
+        (
+            dict(zip(map(centres.index, tiles), turned, strict=True))
+            for name, tiles, turned in every
+            if name is None or name in certificate["symmetries"]
+        ),
+        key=lambda pattern: sum(certificate["weights"][tile] for tile in pattern),
+    )
+    tiles = np.array(sorted(planted))
+    for splits in (0, 400):
+        search, case = follow(plan, planted, splits, rng)
+        relaxed = finish.relax(finish.new_solver(), case.octagons[tiles], search.limit)
+        forces = np.rint(relaxed.normals * relaxed.weights[:, None] * 2**40).astype(np.int64)
+        nearest = np.column_stack([tiles[relaxed.pairs], forces]).tolist()
+        assert not stress.refutes(nearest, case.octagons, search.limit)
+
+
+def test_a_row_of_points_that_just_fits_bears_any_stress_and_no_more():
+    places = [-SIDE // 2, 0, SIDE // 2]
+    row = np.array([octagons.around(x, x, 0, 0) for x in places], float)
+    row[1] = octagons.around(-1000, 1000, 0, 0)
+    push = [[1, 0, 2**40, 0], [2, 1, 2**40, 0]]
+    assert not stress.refutes(push, row, limit_of(Fraction(1, 4)))
+    too_far = limit_of(Fraction(1, 4) * (1 + Fraction(1, 10**12)))
+    assert stress.refutes(push, row, too_far)
+    assert not stress.refutes([[i, j, -x, -y] for i, j, x, y in push], row, too_far)
+
+
+coordinate = st.integers(-SIDE // 2, SIDE // 2)
+
+
+@given(st.lists(st.tuples(coordinate, coordinate), min_size=2, max_size=2, unique=True))
+def test_rounding_never_bars_a_point_at_exactly_the_distance(pair):
+    (x, y), (other_x, other_y) = pair
+    eights = map(spread, (x, y, other_x, other_y))
+    assert octagons.barred(*eights, limit_of(9 * kept_by(pair))) == 0
+
+
+@pytest.mark.parametrize("suggestion", [1e9, 1e14, -1e14, 1e300, np.inf, np.nan, 0.5])
+def test_a_wrong_crossing_loses_no_point(monkeypatch, suggestion):
+    monkeypatch.setattr(choices, "crossing", lambda *_: suggestion)
+    square, limit = np.array(octagons.around(0, SIDE // 4, 0, SIDE // 4), float), (SIDE / 8) ** 2
+    with np.errstate(all="ignore"):
+        assert stress.most_outside_disc(square, limit, -1.0, -1.0) >= -SIDE / 8
