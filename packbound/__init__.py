@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from packbound.api.certificates import VerifyResult, save_certificate, verify
+    from packbound.api.circles import fit, pack
     from packbound.api.coordinates import check_packing
     from packbound.api.packing import packing_to_picos, sweep
     from packbound.api.problems import bound, solve, to_picos, underestimate
@@ -18,13 +19,15 @@ if TYPE_CHECKING:
     from packbound.branching.result import SolveResult
     from packbound.errors import InputError, SolverError
     from packbound.formats.read import read_problem
-    from packbound.packing.packings import Packing, pack
+    from packbound.packing.fitting.fit import FitResult
+    from packbound.packing.packings import Packing
     from packbound.packing.relaxations.for_all_n.prove import ProofResult, prove
     from packbound.packing.sweep import SweepResult
     from packbound.qcqp.problem import Problem
 
 __all__ = [
     "BoundResult",
+    "FitResult",
     "InputError",
     "Packing",
     "Problem",
@@ -35,6 +38,7 @@ __all__ = [
     "VerifyResult",
     "bound",
     "check_packing",
+    "fit",
     "pack",
     "packing_to_picos",
     "prove",
@@ -51,6 +55,7 @@ __all__ = [
 # Each name loads on first use, so that `--help` and `verify` wait for no solver.
 _NAMES_IN = {
     "api.certificates": ("VerifyResult", "save_certificate", "verify"),
+    "api.circles": ("fit", "pack"),
     "api.coordinates": ("check_packing",),
     "api.packing": ("packing_to_picos", "sweep"),
     "api.problems": ("bound", "solve", "to_picos", "underestimate"),
@@ -58,7 +63,8 @@ _NAMES_IN = {
     "branching.result": ("SolveResult",),
     "errors": ("InputError", "SolverError"),
     "formats.read": ("read_problem",),
-    "packing.packings": ("Packing", "pack"),
+    "packing.fitting.fit": ("FitResult",),
+    "packing.packings": ("Packing",),
     "packing.relaxations.for_all_n.prove": ("ProofResult", "prove"),
     "packing.sweep": ("SweepResult",),
     "qcqp.problem": ("Problem",),

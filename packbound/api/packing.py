@@ -19,6 +19,7 @@ def sweep(
     n: int | str | Iterable[int] = "2..50",
     relaxations: str | Iterable[str] = DEFAULT_SWEEP,
     *,
+    container: str = "square",
     full: bool = False,
     solver: str = "auto",
     search: bool = False,
@@ -27,12 +28,16 @@ def sweep(
 ) -> Results[SweepResult]:
     """Proved bounds on packing n points in the unit square, beside their closed forms.
 
+    The relaxations are the paper's six by default. In another `container` there are only `oler`
+    and `two-point`.
+
     `full` solves the models without the symmetry reduction. With `search`, the `two-point` bound is
     found anew, at the given `degree` and in `time_limit` seconds an n, instead of looked up.
     """
     cases = plan_sweep(
         n,
         relaxations,
+        container=container,
         full=full,
         solver=solver,
         search=search,

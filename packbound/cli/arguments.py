@@ -11,6 +11,7 @@ from packbound.errors import InputError
 
 MAX_JOBS = 256
 _SIZES = "the numbers of points, such as 7, 2..50 or 5,9,20..30"
+_CONTAINERS = "square (the default), circle, circle:DIAMETER or WIDTHxHEIGHT"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -36,9 +37,10 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"packbound {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary, add_arguments in (
-        ("sweep", "bound how far apart n points in a square can be", _sweep),
+        ("sweep", "bound how far apart n points in a container can be", _sweep),
         ("prove", "prove the closed forms of the packing bounds for every n", _add_output),
         ("pack", "find good packings, prove them optimal, or check yours", _pack),
+        ("fit", "say how many circles fit in a container, and prove it", _fit),
         ("bound", "bound any QCQP by a convex relaxation", _bound),
         ("solve", "find and prove the global optimum of a QCQP", _solve),
         ("verify", "check certificates, and say what each proves", _verify),
@@ -53,6 +55,7 @@ def build_parser() -> argparse.ArgumentParser:
 def _sweep(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--n", default="2..50", metavar="SIZES", help=f"{_SIZES} (default: 2..50)")
+    add("--container", default="square", metavar="C", help=f"{_CONTAINERS}; for oler and two-point")
     _add_relaxation(
         parser,
         "any of sdp, rlt, tri, sym and ord joined by +, or envelope, envelope+sym, oler or "
@@ -71,6 +74,9 @@ def _pack(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("sizes", nargs="?", metavar="SIZES", help=_SIZES)
     add("--check", nargs="+", metavar="FILE", help="prove the distance of the packing in a file")
+    add("--container", metavar="C", help=f"{_CONTAINERS}; with --check, nothing is moved or scaled")
+    add("--diameter", metavar="D", help="find the smallest container for circles of this diameter")
+    _add_gaps(parser)
     add("--search", action="store_true", help="search even where a packing is stored (n <= 50)")
     add("--seed", type=_whole(0), default=0, metavar="K", help="the search's seed (default: 0)")
     add("--prove", action="store_true", help="prove now that no packing is better, up to the gap")
@@ -81,9 +87,43 @@ def _pack(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="search for S seconds for each n; with --prove, stop after S seconds",
     )
-    add("--plot", metavar="FILE", help="draw the packings as .svg, .pdf or .png")
+    _add_layout_files(parser)
     _add_certificates(parser)
     _add_batch(parser)
+
+
+def _fit(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("diameter", metavar="DIAMETER", help="of the circles, in the same unit as the container")
+    add("--container", required=True, metavar="C", help="WIDTHxHEIGHT or circle:DIAMETER")
+    _add_gaps(parser)
+    add(
+        "--time-limit",
+        type=_at_least_zero,
+        metavar="S",
+        help="narrow the counts for S seconds (default: 20); 0 gives the first answer",
+    )
+    _add_layout_files(parser)
+    _add_certificates(parser)
+    _add_output(parser)
+    _add_jobs(parser)
+
+
+def _add_gaps(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--spacing", default="0", metavar="S", help="the least gap between circles (default: 0)")
+    add(
+        "--margin",
+        default="0",
+        metavar="M",
+        help="the least gap to a wall (default: 0); minus the radius lets centres stand on it",
+    )
+
+
+def _add_layout_files(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--plot", metavar="FILE", help="draw the circles as .svg, .pdf or .png")
+    add("--centres", metavar="FILE", help="write the layout at true scale as .csv, .svg or .dxf")
 
 
 def _bound(parser: argparse.ArgumentParser) -> None:
@@ -198,9 +238,13 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_jobs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--jobs", type=_whole(1, MAX_JOBS), metavar="K", help="use K cores")
+
+
 def _add_batch(parser: argparse.ArgumentParser) -> None:
     _add_output(parser)
-    parser.add_argument("--jobs", type=_whole(1, MAX_JOBS), metavar="K", help="use K cores")
+    _add_jobs(parser)
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run the jobs on this Dask cluster")
     parser.add_argument(
         "--resume", action="store_true", help="carry on an unfinished run with the same --output"

@@ -18,7 +18,7 @@ from packbound.runtime.files import require_writable, write_atomically
 
 Tabulate = Callable[[list[Record], int], str]  # takes the records and the width to fit
 
-_JSON_ONLY = ("x", "names", "points")
+_JSON_ONLY = ("x", "names", "points", "circles")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\n")
 _PLAIN_WIDTH = 80
 
@@ -34,9 +34,28 @@ def require_output(arguments: Namespace) -> None:
         require_distinct(arguments.output, path, "the input")
 
 
-def require_distinct(output: str | None, other: str | Path, what: str) -> None:
+def require_layout_files(arguments: Namespace) -> None:
+    """The same for --plot and --centres, which must also differ from each other."""
+    if arguments.plot is not None:
+        from packbound.plots.style import require_picture_file
+
+        require_picture_file(arguments.plot)
+        require_distinct(arguments.output, arguments.plot, "the plot")
+    if arguments.centres is not None:
+        from packbound.formats.centres import require_centres_file
+
+        require_centres_file(arguments.centres)
+        require_distinct(arguments.output, arguments.centres, "the centres")
+        require_distinct(arguments.plot, arguments.centres, "the centres", "--plot")
+        for path in vars(arguments).get("check") or ():
+            require_distinct(arguments.centres, path, "the input", "--centres")
+
+
+def require_distinct(
+    output: str | None, other: str | Path, what: str, flag: str = "--output"
+) -> None:
     if output is not None and os.path.realpath(output) == os.path.realpath(other):
-        raise InputError(f"--output would overwrite {what} {other}")
+        raise InputError(f"{flag} would overwrite {what} {other}")
 
 
 def emit(records: list[Record], tabulate: Tabulate, arguments: Namespace) -> None:

@@ -1,8 +1,9 @@
 """Lengths as exact decimals: "0.1" is one tenth, so that circles which just touch do fit."""
 
 import re
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Real
 
 from packbound.errors import InputError
@@ -35,10 +36,21 @@ def read_size(name: str, value: object) -> Fraction:
     return size
 
 
+def short_text(number: Fraction) -> str:
+    """To ten digits, for a message. Through Decimal, since it may lie beyond a float's range."""
+    context = Context(prec=10)
+    value = context.divide(number.numerator, number.denominator).normalize(context)
+    return f"{value:f}" if -5 < value.adjusted() < 10 else f"{value:e}"
+
+
 def places_of(number: Fraction) -> int | None:
     """How many decimal places write the number exactly, or None if no number of them does."""
-    most = number.denominator.bit_length()
-    return next((k for k in range(most) if 10**k % number.denominator == 0), None)
+    return _places(number.denominator)
+
+
+@lru_cache(maxsize=4096)
+def _places(denominator: int) -> int | None:
+    return next((k for k in range(denominator.bit_length()) if 10**k % denominator == 0), None)
 
 
 def decimal_text(units: int, places: int) -> str:

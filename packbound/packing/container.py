@@ -41,6 +41,11 @@ class Container:
         return "the unit square" if self == SQUARE else f"a rectangle of {sides}"
 
     @property
+    def file_suffix(self) -> str:
+        """Tells a certificate's file from the square's."""
+        return "" if self == SQUARE else f"-{self}".replace(":", "-")
+
+    @property
     def is_round(self) -> bool:
         return self.shape == "circle"
 
@@ -58,16 +63,6 @@ class Container:
     def perimeter(self) -> Fraction:
         """Exact, or rounded up for a circle."""
         return (self.width + self.height) * (PI_UP / 2 if self.is_round else 2)
-
-    @property
-    def centre(self) -> tuple[Fraction, Fraction]:
-        return (Fraction(0), Fraction(0)) if self.is_round else (self.width / 2, self.height / 2)
-
-    @property
-    def symmetries(self) -> tuple[str, ...]:
-        """Images of (x, y), measured from the centre. A circle also has every turn."""
-        mirrors = ("-x,y", "x,-y", "-x,-y")
-        return (*mirrors, "y,x", "-y,x", "y,-x", "-y,-x") if self.width == self.height else mirrors
 
     def holds(self, x: Fraction, y: Fraction, clearance: Fraction = Fraction(0)) -> bool:
         """Whether the point is inside, and at least `clearance` from every wall."""
@@ -102,6 +97,15 @@ class Container:
     def scale(self) -> Fraction:
         """How many times larger than `standard` it is, and so are its radii."""
         return max(self.width, self.height) / self.standard.width
+
+    @property
+    def proved_in(self) -> "Container":
+        """What a certificate speaks of: the rectangle, or else the unit square or circle."""
+        return self.standard if self.width == self.height else self
+
+    def converted(self, distance: Fraction, source: "Container") -> Fraction:
+        """The distance here that matches one in `source`, which has the same shape."""
+        return self.distance_of(source.radius_of(distance) * self.scale / source.scale)
 
     def radius_of(self, distance: Fraction) -> Fraction:
         """The radius of as many circles as there are points. It rises with the distance."""

@@ -70,7 +70,7 @@ def printed(
             return min(nearest[0], right), min(nearest[1], top)
         if container.holds(Fraction(nearest[0], unit), Fraction(nearest[1], unit)):
             return nearest
-        shrink = unit / max(1, sqrt_up(4 * (x * x + y * y) / container.width**2))
+        shrink = unit / max(Fraction(1), sqrt_up(4 * (x * x + y * y) / container.width**2))
         return int(x * shrink), int(y * shrink)
 
     unit = 10**places
@@ -83,36 +83,34 @@ def best_printing(
     points: Sequence[tuple[float, float]], container: Container = SQUARE
 ) -> PrintedPoints:
     """The rounding that proves most. Fewer places win where the true coordinates are short."""
-    printings = (printed(sorted(points), _places(container, k), container) for k in (12, 14, 17))
+    printings = (printed(sorted(points), places_in(container, k), container) for k in (12, 14, 17))
     return max(printings, key=lambda printing: proved_distance(printing, container))
 
 
-def from_standard(points: PrintedPoints, container: Container) -> PrintedPoints:
-    """Points of `container.standard`, scaled and turned into the container, exactly."""
-    if container == container.standard:
+def from_unit_size(points: PrintedPoints, container: Container) -> PrintedPoints:
+    """Points of `container.proved_in`, scaled into the container exactly."""
+    if container == container.proved_in:
         return points
     start, scale = Fraction(0), container.scale
     if container.shape != container.standard.shape:  # The unit square's points become centres.
-        start = round(scale * radius_of(proved_distance(points)), _places(container, 20))
+        start = round(scale * radius_of(proved_distance(points)), places_in(container, 20))
         scale -= 2 * start
-    turned = (point[::-1] if container.is_upright else point for point in points)
-    moved = ([exact_text(start + scale * Fraction(value)) for value in point] for point in turned)
+    moved = ([exact_text(start + scale * Fraction(value)) for value in point] for point in points)
     return tuple((x, y) for x, y in moved)
 
 
-def to_standard(points: PrintedPoints, container: Container) -> PrintedPoints:
-    """The inverse of `from_standard`, to 30 places."""
-    if container == container.standard:
+def to_unit_size(points: PrintedPoints, container: Container) -> PrintedPoints:
+    """The inverse of `from_unit_size`, to 30 places."""
+    if container == container.proved_in:
         return points
     start, scale = Fraction(0), container.scale
     if container.shape != container.standard.shape:
         start = proved_distance(points, container) / 2
         scale -= 2 * start
-    turned = (point[::-1] if container.is_upright else point for point in points)
-    moved = ([(Fraction(value) - start) / scale for value in point] for point in turned)
-    return printed(moved, _places(container.standard, 30), container.standard)
+    moved = ([(Fraction(value) - start) / scale for value in point] for point in points)
+    return printed(moved, places_in(container.standard, 30), container.standard)
 
 
-def _places(container: Container, digits: int) -> int:
+def places_in(container: Container, digits: int) -> int:
     """The decimal places that resolve 10^-digits of the container's shorter side."""
     return max(0, digits - math.floor(math.log10(min(container.width, container.height))))

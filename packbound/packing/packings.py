@@ -1,7 +1,6 @@
 """Packings with a proved distance (stored, searched for, or read), beside the best upper bound."""
 
 import math
-import os
 import time
 import warnings
 from collections.abc import Callable
@@ -12,17 +11,19 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from packbound.checker.fields import Certificate
-from packbound.common.arguments import require_progress, require_seconds, whole
-from packbound.common.results import Result
+from packbound.common.decimals import exact_text
+from packbound.common.results import Record, Result
 from packbound.common.rounding import float_down, float_up
 from packbound.errors import InputError
+from packbound.packing.container import SQUARE, Container
 from packbound.packing.exact_distance import (
     PrintedPoints,
     best_printing,
+    from_unit_size,
     proved_distance,
-    radius_of,
+    to_unit_size,
 )
-from packbound.packing.exhaustive.workers import Workers, workers_of_a_call
+from packbound.packing.exhaustive.workers import Workers
 from packbound.packing.stored import stored_points
 from packbound.packing.upper_bounds import best_upper_bound
 
@@ -37,16 +38,21 @@ Progress = Callable[[float, float], None]
 
 @dataclass(frozen=True)
 class Packing(Result):
-    """n points of the unit square that lie at least `distance` apart.
+    """n points of the container that lie at least `distance` apart.
 
-    So n circles of `radius` fit in the unit square. Both numbers are proved from `points` as
-    printed, and rounded down. `source` is "stored", "search", "proof" (for a better packing that
-    a proof met), or how a file was understood.
+    So n circles of `radius` fit in it. In a rectangle the points are their centres, and elsewhere
+    they may touch the walls. Both numbers are proved from `points` as printed, and rounded down.
+    `source` is "stored", "search", "row", "proof" (for a better packing that a proof met), or how
+    a file was understood.
 
     No packing exceeds `distance_bound` or `radius_bound`, and `gap` is radius_bound / radius - 1.
     These are rounded up. They rest on `basis`: "exhaustive" or "two-point", which are kinds of
     `certificate`, or "cited theorem". `status` says how a proof ended, if one was asked for:
     "optimal", "time limit", "interrupted" or "out of reach".
+
+    For circles of a given diameter, a container of the width `size` holds them, and none narrower
+    than `size_bound` does. `faults` names the circles of a file that overlap or cross a wall. In
+    both cases `circles` holds x, y and the radius of each, in the user's units.
     """
 
     n: int
@@ -61,7 +67,15 @@ class Packing(Result):
     gap: float | None = None
     basis: str | None = None
     status: str | None = None
+    size: float | None = None
+    size_bound: float | None = None
+    faults: str | None = None
+    circles: tuple[tuple[str, str, str], ...] | None = field(default=None, repr=False)
     certificate: Certificate | None = field(default=None, repr=False, compare=False)
+
+    def record(self) -> Record:
+        """The key `circles` appears only where there are any."""
+        return {key: v for key, v in super().record().items() if key != "circles" or v is not None}
 
 
 class Proving(NamedTuple):
@@ -72,49 +86,14 @@ class Proving(NamedTuple):
     progress: Callable[[float, float | None, float], None] = lambda *_: None
 
 
-def pack(
-    n: int,
-    *,
-    search: bool = False,
-    seed: int = 0,
-    time_limit: float | None = None,
-    threads: int | None = None,
-    progress: Progress | None = None,
-    prove: bool = False,
-    gap: float | None = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    resume: str | os.PathLike[str] | None = None,
-) -> Packing:
-    """A good packing of n points: the stored one (n <= 50) unless `search`, else a new one.
+class Effort(NamedTuple):
+    """How a packing is to be found. `search` sets a stored one aside."""
 
-    With no `time_limit` the search does a fixed amount of work, and `seed` alone decides the
-    result. With one, it runs for that many seconds, not counting compilation. `threads` is
-    every core by default. `progress(share done, best distance so far)` is called now and then.
-
-    `prove` proves now that no packing beats this one by more than `gap` (1e-9 by default). The
-    time limit then covers the proof too, and it or Ctrl-C returns the best bound so far. A long
-    proof runs in `jobs` processes (by default as many as `threads`), or on the Dask cluster at
-    `scheduler`. With `resume`, it keeps its finished parts in the file `resume` + ".journal".
-    """
-    require_progress(progress)
-    if threads is not None:
-        threads = whole("the number of threads", threads, 1, MAX_THREADS)
-    if not prove:
-        if any(option is not None for option in (gap, jobs, scheduler, resume)):
-            raise InputError("gap, jobs, scheduler and resume go with prove=True")
-        return find_packing(n, search, seed, time_limit, threads, progress)
-
-    def report(share: float, seconds: float | None, distance: float) -> None:
-        if progress is not None:
-            progress(share, distance)
-
-    workers = workers_of_a_call(threads if jobs is None else jobs, scheduler, resume)
-    proving = Proving(checked_gap(gap), workers, report)
-    packing = find_packing(n, search, seed, time_limit, threads, progress, proving)
-    if packing.status == "optimal":
-        workers.forget()
-    return packing
+    search: bool = False
+    seed: int = 0
+    time_limit: float | None = None
+    threads: int | None = None
+    progress: Progress | None = None
 
 
 def checked_gap(gap: Any) -> float:
@@ -127,61 +106,67 @@ def checked_gap(gap: Any) -> float:
 
 
 def find_packing(
-    n: int,
-    search: bool,
-    seed: int,
-    time_limit: float | None,
-    threads: int | None,
-    progress: Progress | None,
-    proving: Proving | None = None,
+    n: int, container: Container, effort: Effort, proving: Proving | None = None
 ) -> Packing:
-    n = whole("n", n, 2, MAX_SEARCH_SIZE)
-    seed = whole("the seed", seed, 0, 2**64 - 1)
-    require_seconds(time_limit)
-    if not search and (points := stored_points(n)) is not None:
-        if seed or (time_limit and not proving):
+    time_limit = effort.time_limit
+    if not effort.search and (points := stored_points(n, container)) is not None:
+        if effort.seed or (time_limit and not proving):
             warnings.warn(
                 "a seed and a time limit do not change a stored packing; "
                 "add --search (search=True)",
-                stacklevel=3,
+                stacklevel=4,
             )
-        packing = proved_packing(points, "stored")
+        packing = proved_packing(points, container, "stored")
+    elif (points := _single_row(n, container)) is not None:
+        packing = proved_packing(points, container, "row")
     else:
-        limit = time_limit and time_limit * (_SEARCH_SHARE if proving else 1)
-        to_the_limit = time_limit is not None and proving is None
-        packing = proved_packing(_search(n, seed, limit, to_the_limit, threads, progress), "search")
-        time_limit = time_limit and time_limit * (1 - _SEARCH_SHARE)
-    return packing if proving is None else with_proof(packing, proving, time_limit)
+        found, time_limit = search_points(n, container.proved_in, effort, proving is not None)
+        points = from_unit_size(best_printing(found, container.proved_in), container)
+        packing = proved_packing(points, container, "search")
+    return packing if proving is None else with_proof(packing, container, proving, time_limit)
 
 
-def with_proof(packing: Packing, proving: Proving, time_limit: float | None) -> Packing:
+def with_proof(
+    packing: Packing, container: Container, proving: Proving, time_limit: float | None
+) -> Packing:
     from packbound.packing.exhaustive.prove import prove
 
-    at_hand = best_upper_bound(packing.n).distance
-    proved = prove(
-        packing.points, proving.gap, at_hand, time_limit, proving.workers, proving.progress
-    )
-    source = packing.source if proved.points == packing.points else "proof"
-    packing = proved_packing(proved.points, source, packing.file, proved.certificate)
-    return replace(packing, status=proved.status)
+    proved_in, given = container.proved_in, to_unit_size(packing.points, container)
+    at_hand = best_upper_bound(packing.n, container=proved_in).distance
+    if proved_in != SQUARE:
+        raise InputError("--prove works only in a square")
+    proved = prove(given, proving.gap, at_hand, time_limit, proving.workers, proving.progress)
+    if proved.points != given:
+        points = from_unit_size(proved.points, container)
+        packing = proved_packing(points, container, "proof", packing.file)
+    return replace(with_bound(packing, container, proved.certificate), status=proved.status)
 
 
 def proved_packing(
     points: PrintedPoints,
+    container: Container,
     source: str,
     file: str | None = None,
-    just_proved: Certificate | None = None,
+    distance: Fraction | None = None,
 ) -> Packing:
-    distance, bound = proved_distance(points), best_upper_bound(len(points), just_proved)
-    radius, radius_bound = float_down(radius_of(distance)), float_up(radius_of(bound.distance))
-    return Packing(
-        len(points),
-        float_down(distance),
-        radius,
-        points,
-        source,
-        file,
-        distance_bound=float_up(bound.distance),
+    """`distance` is for a caller that has proved its own."""
+    distance = proved_distance(points, container) if distance is None else distance
+    radius = float_down(container.radius_of(distance))
+    packing = Packing(
+        len(points), float_down(distance), radius, points, source, file, str(container)
+    )
+    return with_bound(packing, container)
+
+
+def with_bound(
+    packing: Packing, container: Container, just_proved: Certificate | None = None
+) -> Packing:
+    bound = best_upper_bound(packing.n, just_proved, container.proved_in)
+    distance = container.converted(bound.distance, container.proved_in)
+    radius, radius_bound = packing.radius, float_up(container.radius_of(distance))
+    return replace(
+        packing,
+        distance_bound=float_up(distance),
         radius_bound=radius_bound,
         gap=float_up(Fraction(radius_bound) / Fraction(radius) - 1) if radius else math.inf,
         basis=bound.basis,
@@ -189,36 +174,44 @@ def proved_packing(
     )
 
 
-def _search(
-    n: int,
-    seed: int,
-    time_limit: float | None,
-    to_the_limit: bool,
-    threads: int | None,
-    progress: Progress | None,
-) -> PrintedPoints:
+def _single_row(n: int, container: Container) -> PrintedPoints | None:
+    """Circles that fill a rectangle's breadth, if it is long enough for them."""
+    breadth, length = sorted((container.width, container.height))
+    if n * breadth > length:
+        return None
+    row = [(exact_text((2 * k + 1) * breadth / 2), exact_text(breadth / 2)) for k in range(n)]
+    return tuple((y, x) if container.is_upright else (x, y) for x, y in row)
+
+
+def search_points(
+    n: int, container: Container, effort: Effort, before_a_proof: bool, inset: float = 0.5
+) -> tuple[list[tuple[float, float]], float | None]:
+    """The best points of a search, and the seconds that it leaves for a proof."""
     from joblib import cpu_count
 
     from packbound.packing.search import multistart
     from packbound.runtime.interrupts import interruptible
 
     multistart.compile_kernels()
-    started = time.monotonic()
-    effort = multistart.default_walks(n)
+    started, walks = time.monotonic(), multistart.default_walks(n)
+    time_limit = effort.time_limit and effort.time_limit * (_SEARCH_SHARE if before_a_proof else 1)
+    to_the_limit = time_limit is not None and not before_a_proof
 
     def share_of_time() -> float:
         return 0.0 if time_limit is None else (time.monotonic() - started) / time_limit
 
     standings = multistart.search(
         n,
-        seed,
-        walks=None if to_the_limit else effort,
-        threads=threads or min(cpu_count(), MAX_THREADS),
+        effort.seed,
+        container=container,
+        inset=inset,
+        walks=None if to_the_limit else walks,
+        threads=effort.threads or min(cpu_count(), MAX_THREADS),
         stopped=lambda: share_of_time() >= 1,
     )
     with interruptible(), closing(standings):
         for best in standings:
-            if progress is not None:
-                share = max(share_of_time(), 0 if to_the_limit else best.walks / effort)
-                progress(min(share, 1.0), best.distance)
-    return best_printing(best.points)
+            if effort.progress is not None:
+                share = max(share_of_time(), 0 if to_the_limit else best.walks / walks)
+                effort.progress(min(share, 1.0), best.distance)
+    return best.points, effort.time_limit and effort.time_limit * (1 - _SEARCH_SHARE)

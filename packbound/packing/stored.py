@@ -9,7 +9,7 @@ from pathlib import Path
 
 from packbound.common.rounding import float_down
 from packbound.packing.container import CIRCLE, SQUARE, Container
-from packbound.packing.exact_distance import PrintedPoints, from_standard, proved_distance
+from packbound.packing.exact_distance import PrintedPoints, from_unit_size, proved_distance
 
 STORED_FILES = {
     SQUARE: Path(__file__).with_name("stored_packings.json"),
@@ -19,7 +19,7 @@ STORED_FILES = {
 
 def stored_points(n: int, container: Container = SQUARE) -> PrintedPoints | None:
     points = _by_size(container.standard).get(n)
-    return None if points is None else from_standard(points, container)
+    return None if points is None else from_unit_size(points, container)
 
 
 @functools.cache

@@ -9,12 +9,12 @@ from fractions import Fraction
 from packbound.checker.fields import Certificate
 from packbound.checker.packing import MAX_POINTS
 from packbound.common.arguments import read_sizes, require_seconds, whole
-from packbound.common.names import one_or_many, packing_relaxation, parts_of
+from packbound.common.names import DEFAULT_SWEEP, one_or_many, packing_relaxation, parts_of
 from packbound.common.results import Result
 from packbound.common.rounding import float_up, sqrt_up
 from packbound.conic.solvers import solver_named
 from packbound.errors import InputError
-from packbound.packing.exact_distance import radius_of
+from packbound.packing.container import SQUARE, Container, read_container
 from packbound.packing.oler import oler_distance
 from packbound.packing.relaxations.certificate import Solved
 from packbound.packing.relaxations.full import require_full_fits, solve_full
@@ -51,11 +51,12 @@ class SweepResult(Result):
     basis: str | None
     solver: str | None
     certificate: Certificate | None = field(repr=False, compare=False)
+    container: str = "square"
 
 
 @dataclass(frozen=True)
 class Case:
-    """One job of a sweep. The last three fields concern only the two-point bound."""
+    """One job of a sweep. `search`, `degree` and `time_limit` concern only the two-point bound."""
 
     n: int
     relaxation: str
@@ -64,12 +65,19 @@ class Case:
     search: bool
     degree: int | None
     time_limit: float
+    container: Container = field(default=SQUARE, repr=False)
+
+    @property
+    def identity(self) -> str:
+        """The square is not named, so that a journal from before containers is still found."""
+        return repr(self) + f" in {self.container}" * (self.container != SQUARE)
 
 
 def plan_sweep(
     sizes: int | str | Iterable[int],
     relaxations: str | Iterable[str],
     *,
+    container: str,
     full: bool,
     solver: str,
     search: bool,
@@ -78,7 +86,15 @@ def plan_sweep(
 ) -> list[Case]:
     """Every job of a sweep. Whatever is wrong with the request is raised here, before solving."""
     ns = read_sizes(sizes, most=MAX_POINTS)
+    walls = read_container(container)
+    if relaxations is DEFAULT_SWEEP and walls != SQUARE:  # none were chosen
+        relaxations = _WITHOUT_A_MODEL
     names = list(dict.fromkeys(map(packing_relaxation, one_or_many(relaxations))))
+    if walls != SQUARE and (models := [name for name in names if name not in _WITHOUT_A_MODEL]):
+        raise InputError(
+            f"{models[0]} is a relaxation for the unit square only; "
+            f"in {walls.words}, use oler or two-point"
+        )
     seconds = DEFAULT_SEARCH_SECONDS if time_limit is None else time_limit
     require_seconds(seconds)
     if degree is not None:
@@ -96,7 +112,9 @@ def plan_sweep(
     for name in filter(is_full.get, names):
         require_full_fits(max(ns), name, solver)
     return [
-        Case(n, name, is_full[name], solver, search, degree, seconds) for n in ns for name in names
+        Case(n, name, is_full[name], solver, search, degree, seconds, walls)
+        for n in ns
+        for name in names
     ]
 
 
@@ -104,21 +122,25 @@ def run_case(case: Case, progress: Callable[[str], None] | None = None) -> Sweep
     from packbound.packing.relaxations.closed_forms import closed_form_at  # SymPy is slow to import
 
     started = time.perf_counter()
+    container = case.container
     if case.relaxation == "oler":
-        theta: Fraction | None = oler_distance(case.n) ** 2
-        solved, basis = Solved(float(oler_distance(case.n) ** 2), None, None), "cited theorem"
+        theta: Fraction | None = oler_distance(case.n, container) ** 2
+        solved, basis = Solved(float(theta or 0), None, None), "cited theorem"
     else:
         solved, basis = _solve(case, progress), "certificate"
         theta = Fraction(solved.certificate["bound"]) if solved.certificate else None
+        if theta is not None and container.proved_in != container:
+            theta = container.converted(sqrt_up(theta), container.proved_in) ** 2
     distance = None if theta is None else sqrt_up(theta)
-    claimed, best = closed_form_at(case.relaxation, case.n), stored_distance(case.n)
+    claimed = closed_form_at(case.relaxation, case.n) if container == SQUARE else None
+    best = stored_distance(case.n, container)
     return SweepResult(
         n=case.n,
         relaxation=case.relaxation,
         value=solved.value,
         bound=None if theta is None else float_up(theta),
         distance=None if distance is None else float_up(distance),
-        radius=None if distance is None else float_up(radius_of(distance)),
+        radius=None if distance is None else float_up(container.radius_of(distance)),
         closed_form=None if claimed is None else str(claimed),
         verdict=_verdict(solved.value, theta, claimed, case.full),
         seconds=time.perf_counter() - started,
@@ -130,6 +152,7 @@ def run_case(case: Case, progress: Callable[[str], None] | None = None) -> Sweep
         basis=None if theta is None else basis,
         solver=solved.solver,
         certificate=solved.certificate,
+        container=str(container),
     )
 
 
@@ -142,6 +165,8 @@ def _solve(case: Case, progress: Callable[[str], None] | None) -> Solved:
 def _two_point_certificate(
     case: Case, progress: Callable[[str], None] | None
 ) -> Certificate | None:
+    if case.container.proved_in != SQUARE:
+        raise InputError("the two-point bound works only in a square")
     if case.search:
         from packbound.packing.two_point.search import search_certificate
 

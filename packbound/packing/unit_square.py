@@ -5,10 +5,10 @@ the distance is proved afterwards, from the points that come out.
 """
 
 from collections.abc import Sequence
-from decimal import Context
 from fractions import Fraction
 from typing import NamedTuple
 
+from packbound.common.decimals import short_text
 from packbound.common.rounding import sqrt_down
 from packbound.packing.exact_distance import (
     Point,
@@ -62,18 +62,18 @@ def place_in_unit_square(
         points = printed(inside, PLACES)
         notes.append("points of the unit square, taken as they are")
         if margin < 0:
-            moved = f"coordinates up to {_short(-margin)} outside it were moved onto its walls"
+            moved = f"coordinates up to {short_text(-margin)} outside it were moved onto its walls"
             remark(moved, warn=-margin > _SOLVER_NOISE)
         if 0 < extent < 1 - _ROUNDING:
-            notes.append(f"they span only {_short(extent)} of its side")
+            notes.append(f"they span only {short_text(extent)} of its side")
     else:
         scale = extent or Fraction(1)
         points = printed((((x - left) / scale, (y - bottom) / scale) for x, y in centres), PLACES)
         notes.append(
-            f"centres of circles, spanning {_short(extent)}, scaled to span the unit square"
+            f"centres of circles, spanning {short_text(extent)}, scaled to span the unit square"
         )
         if radius is None and extent < 1 and 0 < -margin < _NEARLY_INSIDE * extent:
-            remark(f"they were stretched, as one lies {_short(-margin)} outside it", warn=True)
+            remark(f"they were stretched, as one lies {short_text(-margin)} outside it", warn=True)
 
     # A claim that fails only in the file's last digits is noted, and calls for no warning.
     last_digit = Fraction(1, max(value.denominator for value in (*xs, *ys)))
@@ -86,22 +86,15 @@ def place_in_unit_square(
     if spacing == 0:
         remark("two points coincide", warn=True)
     elif radius is not None:
-        overlap = f"would overlap by {_short(2 * radius - spacing)}"
-        judge(2 * radius, spacing, f"circles of the file's radius {_short(radius)} {overlap}")
+        overlap = f"would overlap by {short_text(2 * radius - spacing)}"
+        judge(2 * radius, spacing, f"circles of the file's radius {short_text(radius)} {overlap}")
     if radius is not None and side is not None:
-        needed = f"the circles need a side of {_short(extent + 2 * radius)}"
-        judge(extent + 2 * radius, side, f"{needed}, not the file's {_short(side)}")
+        needed = f"the circles need a side of {short_text(extent + 2 * radius)}"
+        judge(extent + 2 * radius, side, f"{needed}, not the file's {short_text(side)}")
     is_the_distance = heading_radius and abs(heading_radius - spacing / scale) <= _SOLVER_NOISE
     if heading_radius is not None and heading_radius != radius and not is_the_distance:
         # Coordinates that fit in a unit square are taken to claim a radius in that square.
         reached = min(spacing / 2, radius_of(spacing / scale)) if extent <= 1 else spacing / 2
-        claim = f"the radius {_short(heading_radius)} in the heading is not reached"
-        judge(heading_radius, reached, f"{claim}: the points allow {_short(reached)}")
+        claim = f"the radius {short_text(heading_radius)} in the heading is not reached"
+        judge(heading_radius, reached, f"{claim}: the points allow {short_text(reached)}")
     return Placed(points, notes, doubts)
-
-
-def _short(number: Fraction) -> str:
-    # Through Decimal, since the number may lie beyond the range of a float.
-    context = Context(prec=10)
-    value = context.divide(number.numerator, number.denominator).normalize(context)
-    return f"{value:f}" if -5 < value.adjusted() < 10 else f"{value:e}"

@@ -1,7 +1,8 @@
-"""Packings as circles in a square, with their contacts and the circles that are loose."""
+"""Packings as circles in their container, with their contacts and the circles that are loose."""
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import Circle, Patch, Rectangle
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from packbound.common.drawing import Drawing
 from packbound.common.results import Record
 from packbound.errors import InputError
 from packbound.plots.style import BLACK, BLUE, ORANGE, RED, new_figure, own_settings
@@ -22,7 +24,29 @@ OPTIMAL_GAP = 1e-6
 
 _HELD = {"facecolor": "#CFE6F5", "edgecolor": BLUE}
 _LOOSE = {"facecolor": "#F9DFA6", "edgecolor": ORANGE}
+_FAULTY = {"facecolor": "#D55E0066", "edgecolor": RED}
+_MOST_SHAPES = 20_000  # More circles are drawn as pixels, to keep the file small.
 _WALLS = np.array([(-1, 0), (0, -1), (1, 0), (0, 1)])
+
+
+class Room(NamedTuple):
+    """Where the centres may lie, scaled so that its longer side is 1. The origin is a corner."""
+
+    is_round: bool = False
+    width: float = 1.0
+    height: float = 1.0
+
+    def gaps(self, points: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """For each point and each wall, the distance to the wall and the direction of it."""
+        if not self.is_round:
+            gaps = np.hstack([points, (self.width, self.height) - points])
+            return gaps, np.broadcast_to(_WALLS, (len(points), 4, 2))
+        offsets = points[:, None] - self.width / 2
+        radii = np.linalg.norm(offsets, axis=2) + 1e-300
+        return self.width / 2 - radii, offsets / radii[..., None]
+
+
+_UNIT_SQUARE = Room()
 
 
 class Contacts(NamedTuple):
@@ -34,47 +58,136 @@ class Contacts(NamedTuple):
 
 
 @own_settings
-def draw_packings(records: Sequence[Record]) -> Figure:
-    """One packing, or a gallery of several, from records of `pack`."""
+def draw_packings(records: Sequence[Record], drawings: Sequence[Drawing]) -> Figure:
+    """One packing, or a gallery of several, from records of `pack` and their drawings."""
     if not 1 <= len(records) <= MAX_PANELS:
         raise InputError(f"a picture holds from 1 to {MAX_PANELS} packings, not {len(records)}")
     columns = len(records) if len(records) <= 4 else math.ceil(math.sqrt(len(records)))
     rows = math.ceil(len(records) / columns)
     inches = max(1.5, min(5.0, 8 / columns))
-    figure = new_figure(columns * inches, rows * (inches + 0.35) + 0.35)
-    for position, record in enumerate(records, start=1):
-        _draw(figure.add_subplot(rows, columns, position), record, inches)
+    aspect = _aspect(drawings[0])
+    title = 0.35 if aspect == 1 else 0.6
+    figure = new_figure(columns * inches, rows * (inches * aspect + title) + 0.35)
+    for position, (record, drawing) in enumerate(zip(records, drawings, strict=True), start=1):
+        _draw(figure.add_subplot(rows, columns, position), record, drawing, inches)
     key = [
         Patch(label="held", facecolor=_HELD["facecolor"], edgecolor=_HELD["edgecolor"]),
         Patch(label="loose", facecolor=_LOOSE["facecolor"], edgecolor=_LOOSE["edgecolor"]),
         Line2D([], [], color=RED, label="contact"),
     ]
-    figure.legend(handles=key, loc="outside lower center", ncols=3, frameon=False)
+    if any(record.get("faults") for record in records):
+        faulty = Patch(label="at fault", facecolor=_FAULTY["facecolor"], edgecolor=RED)
+        key = [faulty] if all(record.get("faults") for record in records) else [*key, faulty]
+    figure.legend(handles=key, loc="outside lower center", ncols=len(key), frameon=False)
     return figure
 
 
-def find_contacts(points: NDArray[np.float64], distance: float) -> Contacts:
+@own_settings
+def draw_fit(drawing: Drawing, title: str) -> Figure:
+    figure = new_figure(7, 7 * _aspect(drawing) + 0.5)
+    axes, scene = figure.add_subplot(), _Scene.of(drawing)
+    scene.add_circles(axes, scene.centres, _HELD, min(1.1, 20 * scene.radius))
+    scene.add_walls(axes)
+    axes.set_title(title, fontsize=11)
+    return figure
+
+
+def _aspect(drawing: Drawing) -> float:
+    return min(max(float(drawing.height / drawing.width), 0.1), 1.3)
+
+
+class _Scene(NamedTuple):
+    """A drawing in floats, scaled and moved as a Room is."""
+
+    walls: Room
+    centres: NDArray[np.float64]
+    radius: float
+    pitch: float
+    clearance: float
+
+    @classmethod
+    def of(cls, drawing: Drawing) -> "_Scene":
+        side = max(drawing.width, drawing.height)
+        centres = np.array(drawing.centres, dtype=float).reshape(-1, 2) / float(side)
+        radius = min(drawing.radius / side, Fraction(1000))
+        return cls(
+            Room(drawing.is_round, float(drawing.width / side), float(drawing.height / side)),
+            (centres + 0.5 * drawing.is_round).clip(-1000, 1000),
+            float(radius),
+            float(2 * radius + drawing.spacing / side),
+            float(radius + drawing.margin / side),
+        )
+
+    def contacts(self) -> Contacts:
+        width, height = (side - 2 * self.clearance for side in self.walls[1:])
+        side = max(width, height, 1e-300)
+        room = Room(self.walls.is_round, width / side, height / side)
+        return find_contacts((self.centres - self.clearance) / side, self.pitch / side, room)
+
+    def at_fault(self) -> NDArray[np.bool_]:
+        nearest = KDTree(self.centres).query(self.centres, k=2)[0][:, 1]
+        gaps = self.walls.gaps(self.centres)[0].min(axis=1)
+        return np.minimum(nearest - self.pitch, gaps - self.clearance) < -1e-14
+
+    def add_circles(
+        self, axes: Axes, centres: NDArray[np.float64], look: dict[str, str], line: float
+    ) -> None:
+        circles = EllipseCollection(
+            2 * self.radius,
+            2 * self.radius,
+            0,
+            units="xy",
+            offsets=centres,
+            offset_transform=axes.transData,
+            linewidth=0.8 * line,
+            rasterized=len(centres) > _MOST_SHAPES,
+            **look,
+        )
+        axes.add_collection(circles)
+
+    def add_walls(self, axes: Axes) -> None:
+        """The view takes in the container and every circle."""
+        _, width, height = self.walls
+        outline = (
+            Circle((0.5, 0.5), 0.5) if self.walls.is_round else Rectangle((0, 0), width, height)
+        )
+        outline.set(fill=False, edgecolor=BLACK, linewidth=1)
+        axes.add_patch(outline)
+        seen = np.vstack(
+            [self.centres - self.radius, self.centres + self.radius, (0, 0), (width, height)]
+        )
+        (left, bottom), (right, top) = seen.min(axis=0) - 0.01, seen.max(axis=0) + 0.01
+        axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+        axes.set_axis_off()
+
+
+def find_contacts(
+    points: NDArray[np.float64], distance: float, room: Room = _UNIT_SQUARE
+) -> Contacts:
     """The contacts, to the accuracy that the coordinates seem to have.
 
     A file's rounding opens small gaps, so the tolerance grows until some circles hold each other.
     """
     if distance > 1e-8:
         for tolerance in 10.0 ** np.arange(-11, math.log10(distance) - 2.5):
-            if not _contacts(points, distance, tolerance).loose.all():
+            if not _contacts(points, distance, room, tolerance).loose.all():
                 # The first circles to hold are those that were rounded most kindly.
-                return _contacts(points, distance, min(100 * tolerance, 0.004 * distance))
+                return _contacts(points, distance, room, min(100 * tolerance, 0.004 * distance))
     return Contacts(np.empty(0, np.intp), np.empty((0, 2)), np.ones(len(points), bool))
 
 
-def _contacts(points: NDArray[np.float64], distance: float, tolerance: float) -> Contacts:
+def _contacts(
+    points: NDArray[np.float64], distance: float, room: Room, tolerance: float
+) -> Contacts:
     """A circle is loose if its contacts with walls and held circles all lie in a half-plane."""
     first, second = KDTree(points).query_pairs(distance + tolerance, output_type="ndarray").T
-    at_wall, wall = np.nonzero(np.hstack([points, 1 - points]) <= tolerance)
+    gaps, outwards = room.gaps(points)
+    at_wall, wall = np.nonzero(gaps <= tolerance)
     towards = points[second] - points[first]
     towards /= np.linalg.norm(towards, axis=1, keepdims=True)
     circle = np.concatenate([first, second, at_wall])
     other = np.concatenate([second, first, at_wall])
-    direction = np.concatenate([towards, -towards, _WALLS[wall]])
+    direction = np.concatenate([towards, -towards, outwards[at_wall, wall]])
 
     touching: list[list[tuple[float, int]]] = [[] for _ in points]
     angles = np.arctan2(direction[:, 1], direction[:, 0])
@@ -97,41 +210,43 @@ def _widest_gap(angles: list[float]) -> float:
     return max(b - a for a, b in zip(angles, [*angles[1:], angles[0] + math.tau], strict=True))
 
 
-def _draw(axes: Axes, record: Record, inches: float) -> None:
-    points = np.array(record["points"], dtype=float)
-    radius, contacts = record["radius"], find_contacts(points, record["distance"])
-    centres = radius + (1 - 2 * radius) * points
-    line = min(1.1, 3.5 * inches * radius)
-    for chosen, look in ((~contacts.loose, _HELD), (contacts.loose, _LOOSE)):
-        circles = EllipseCollection(
-            2 * radius,
-            2 * radius,
-            0,
-            units="xy",
-            offsets=centres[chosen],
-            offset_transform=axes.transData,
-            linewidth=0.8 * line,
-            **look,
-        )
-        axes.add_collection(circles)
-    starts = centres[contacts.circle]
-    spokes = np.stack([starts, starts + radius * contacts.direction], axis=1)
-    axes.add_collection(LineCollection(list(spokes), color=RED, linewidth=line))
+def _draw(axes: Axes, record: Record, drawing: Drawing, inches: float) -> None:
+    scene = _Scene.of(drawing)
+    centres, line = scene.centres, min(1.1, 3.5 * inches * scene.radius)
+    if record.get("faults"):
+        scene.add_circles(axes, centres[~scene.at_fault()], _HELD, line)
+        scene.add_circles(axes, centres[scene.at_fault()], _FAULTY, line)
+    else:
+        contacts = scene.contacts()
+        scene.add_circles(axes, centres[~contacts.loose], _HELD, line)
+        scene.add_circles(axes, centres[contacts.loose], _LOOSE, line)
+        starts = centres[contacts.circle]
+        spokes = np.stack([starts, starts + scene.radius * contacts.direction], axis=1)
+        axes.add_collection(LineCollection(list(spokes), color=RED, linewidth=line))
     dot = 2.5 * max(line, 0.4)
     axes.scatter(centres[:, 0], centres[:, 1], s=dot**2, color=BLACK, linewidth=0, zorder=3)
-    axes.add_patch(Rectangle((0, 0), 1, 1, fill=False, edgecolor=BLACK, linewidth=1))
-    axes.set(xlim=(-0.01, 1.01), ylim=(-0.01, 1.01), aspect="equal")
-    axes.set_axis_off()
-    places = 10 if inches > 3 else 5
-    title = f"n = {record['n']}, distance \u2248 {record['distance']:.{places}f}"
-    axes.set_title(f"{title}\n{_standing(record)}", fontsize=11 if inches > 3 else 7, pad=3)
+    scene.add_walls(axes)
+    title = _title(record, 10 if inches > 3 else 5)
+    axes.set_title(title, fontsize=11 if inches > 3 else 7, pad=3)
 
 
-def _standing(record: Record) -> str:
+def _title(record: Record, places: int) -> str:
+    if record.get("faults"):
+        return f"n = {record['n']}\nthese circles do not fit"
+    if record.get("size"):
+        key, gap = "size", record["size"] / record["size_bound"] - 1
+    else:
+        is_square = record.get("container", "square") == "square"
+        key, gap = "distance" if is_square else "radius", record.get("gap")
+    return f"n = {record['n']}, {key} \u2248 {record[key]:.{places}f}\n{_standing(gap)}"
+
+
+def _standing(gap: float | None) -> str:
     """Whether the packing is proved optimal. Gaps are rounded up."""
-    gap = record.get("gap")
     if gap is None or not math.isfinite(gap):
         return "not proved optimal"
+    if gap <= 0:
+        return "proved optimal"
     if gap <= OPTIMAL_GAP:
         return f"proved optimal to 1e{math.ceil(math.log10(gap))}"
     return f"not proved optimal: gap {math.ceil(1000 * gap) / 10}%"

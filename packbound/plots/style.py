@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from packbound.errors import InputError
-from packbound.runtime.files import write_atomically
+from packbound.runtime.files import require_writable, write_atomically
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -44,6 +44,11 @@ def picture_format(path: str | os.PathLike[str]) -> str:
     if kind not in _UNDATED:
         raise InputError(f"cannot draw {path}: the name must end in .svg, .pdf or .png")
     return kind
+
+
+def require_picture_file(path: str | os.PathLike[str]) -> None:
+    picture_format(path)
+    require_writable(path)
 
 
 @own_settings

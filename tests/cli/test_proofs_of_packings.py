@@ -8,7 +8,9 @@ import pytest
 
 import packbound
 from packbound.cli.layout import time_left
+from packbound.packing.container import SQUARE
 from packbound.packing.exhaustive import proof, recheck, shipped, workers
+from packbound.packing.fitting.drawings import drawing_of_packing
 from packbound.packing.shelf import Shelf
 from packbound.plots.packings import draw_packings
 
@@ -123,7 +125,8 @@ def test_verify_does_not_resume_the_verdict_on_a_file_that_has_changed(cli):
 
 
 def test_the_plot_says_whether_a_packing_is_proved_optimal():
-    figure = draw_packings([packbound.pack(n).record() for n in (25, 34)])
+    records = [packbound.pack(n).record() for n in (25, 34)]
+    figure = draw_packings(records, [drawing_of_packing(each, SQUARE) for each in records])
     closed, still_open = (axes.get_title().splitlines()[1] for axes in figure.axes)
     assert closed == "proved optimal to 1e-9"
     assert still_open == "not proved optimal: gap 1.7%"

@@ -7,9 +7,9 @@ from fractions import Fraction
 
 import pytest
 
+from packbound.api.circles import pack
 from packbound.packing.container import CIRCLE, SQUARE
 from packbound.packing.exact_distance import best_printing, proved_distance
-from packbound.packing.packings import pack
 from packbound.packing.search.multistart import search
 from packbound.packing.stored import STORED_FILES, stored_distance
 
@@ -55,7 +55,7 @@ def test_the_recorded_seed_and_work_find_the_packing_again(n, container):
 
 def test_a_stored_packing_needs_no_heavy_library():
     code = (
-        "import sys; from packbound.packing.packings import pack; pack(30);"
+        "import sys; from packbound.api.circles import pack; pack(30);"
         "print(sorted({'numba', 'numpy', 'scipy'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

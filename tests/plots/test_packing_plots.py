@@ -3,9 +3,15 @@ import pytest
 
 from packbound import check_packing, pack
 from packbound.errors import InputError
+from packbound.packing.container import SQUARE
+from packbound.packing.fitting.drawings import drawing_of_packing
 from packbound.packing.search.polish import polish
 from packbound.plots.packings import draw_packings, find_contacts
 from packbound.plots.style import save
+
+
+def drawn_in_the_square(records):
+    return draw_packings(records, [drawing_of_packing(each, SQUARE) for each in records])
 
 
 def contacts_of(n, places=17):
@@ -38,7 +44,7 @@ def test_a_straight_chain_can_buckle_and_so_is_loose():
 
 
 def test_a_gallery_has_a_panel_a_packing_with_every_circle():
-    figure = draw_packings([pack(n).record() for n in range(3, 8)])
+    figure = drawn_in_the_square([pack(n).record() for n in range(3, 8)])
     drawn = [[len(each.get_offsets()) for each in axes.collections[:2]] for axes in figure.axes]
     assert drawn == [[3, 0], [4, 0], [5, 0], [6, 0], [6, 1]]
     assert "n = 7" in figure.axes[-1].get_title()
@@ -46,10 +52,10 @@ def test_a_gallery_has_a_panel_a_packing_with_every_circle():
 
 def test_coincident_points_can_be_drawn(tmp_path):
     record = {"n": 2, "distance": 0.0, "radius": 0.0, "points": [["0", "0"], ["0", "0"]]}
-    save(draw_packings([record]), tmp_path / "packing.svg")
+    save(drawn_in_the_square([record]), tmp_path / "packing.svg")
     assert b"<svg" in (tmp_path / "packing.svg").read_bytes()
 
 
 def test_nothing_to_draw():
     with pytest.raises(InputError, match="from 1 to"):
-        draw_packings([])
+        draw_packings([], [])

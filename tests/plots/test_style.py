@@ -9,6 +9,8 @@ import matplotlib
 import pytest
 
 import packbound
+from packbound.packing.container import SQUARE
+from packbound.packing.fitting.drawings import drawing_of_packing
 from packbound.plots.packings import draw_packings
 from packbound.plots.style import save
 
@@ -16,10 +18,11 @@ from packbound.plots.style import save
 def test_the_user_s_settings_neither_count_nor_change(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", "")  # so that there is no LaTeX
     records = [packbound.pack(5).record()]
-    save(draw_packings(records), tmp_path / "plain.svg")
+    drawings = [drawing_of_packing(each, SQUARE) for each in records]
+    save(draw_packings(records, drawings), tmp_path / "plain.svg")
     settings = {"text.usetex": True, "font.size": 40, "savefig.bbox": "tight", "pdf.fonttype": 3}
     with matplotlib.rc_context(settings):
-        save(draw_packings(records), tmp_path / "own.svg")
+        save(draw_packings(records, drawings), tmp_path / "own.svg")
         assert {key: matplotlib.rcParams[key] for key in settings} == settings
     assert (tmp_path / "own.svg").read_bytes() == (tmp_path / "plain.svg").read_bytes()
 

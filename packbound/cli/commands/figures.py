@@ -3,11 +3,13 @@
 from argparse import Namespace
 from fractions import Fraction
 
+from packbound.api.circles import pack
 from packbound.api.packing import sweep
 from packbound.cli.messages import DONE
 from packbound.cli.output import write_out
 from packbound.common.results import Record
-from packbound.packing.packings import pack
+from packbound.packing.container import SQUARE
+from packbound.packing.fitting.drawings import drawing_of_packing
 from packbound.packing.sweep import REDUCED_TOLERANCE
 from packbound.packing.two_point import shipped
 from packbound.plots.bounds import draw_bounds, draw_deviation, draw_excess
@@ -31,7 +33,9 @@ def run(arguments: Namespace) -> int:
         "bounds": draw_bounds(bounds, closed),
         "excess": draw_excess(bounds),
         "deviation": draw_deviation([_with_errors(each) for each in paper], REDUCED_TOLERANCE),
-        "packings": draw_packings(packings),
+        "packings": draw_packings(
+            packings, [drawing_of_packing(each, SQUARE) for each in packings]
+        ),
         "hull": draw_hull(hull_figure_records()),
     }
     for name, figure in figures.items():

@@ -9,45 +9,63 @@ from typing import Any
 from packbound.api.coordinates import check_packing
 from packbound.cli.batch import Batch
 from packbound.cli.jobs import Job, Report, identity_of_file, with_unique_names
-from packbound.cli.layout import NONE, Column, fixed, paragraph, table, time_left
-from packbound.cli.messages import printable
-from packbound.cli.output import require_distinct
+from packbound.cli.layout import NONE, Column, fixed, outward, paragraph, table, time_left
+from packbound.cli.messages import CHECK_FAILED, printable
+from packbound.cli.output import require_layout_files
 from packbound.common.arguments import read_sizes
+from packbound.common.decimals import read_length
 from packbound.common.results import Record
 from packbound.common.rounding import decimal_up
 from packbound.errors import InputError
+from packbound.formats.centres import write_centres
+from packbound.packing.container import SQUARE, Container, read_container
+from packbound.packing.fitting.drawings import drawing_of_packing
+from packbound.packing.fitting.question import Circles, read_circles_if_any
+from packbound.packing.fitting.smallest import packing_or_smallest
 from packbound.packing.packings import (
     MAX_SEARCH_SIZE,
+    Effort,
     Packing,
     Proving,
     checked_gap,
-    find_packing,
     with_proof,
 )
-from packbound.runtime.files import require_writable
 
 
 def run(arguments: Namespace) -> int:
     _require_consistent(arguments)
-    if arguments.plot is not None:
-        from packbound.plots.style import picture_format
-
-        picture_format(arguments.plot)
-        require_writable(arguments.plot)
-        require_distinct(arguments.output, arguments.plot, "the plot")
+    container = read_container("square" if arguments.container is None else arguments.container)
+    require_layout_files(arguments)
     batch, proving = Batch(arguments, stays_here=arguments.prove), None
     if arguments.prove:
         proving = Proving(checked_gap(arguments.gap), batch.workers(arguments.jobs))
-    jobs = (_file_jobs if arguments.check else _size_jobs)(batch, proving)
+    jobs = (_file_jobs if arguments.check else _size_jobs)(batch, container, proving)
+    if arguments.centres is not None and len(jobs) > 1:
+        raise InputError("--centres writes one layout, so give one size or one file")
     batch.run(jobs, tabulate)
     if proving and [each["status"] for each in batch.records] == ["optimal"] * len(jobs):
         proving.workers.forget()
-    if arguments.plot is not None and batch.records:
+    for record in batch.records:
+        if record.get("faults"):
+            batch.fail(CHECK_FAILED, f"{record['file']}: {record['faults']}")
+    if batch.records and (arguments.plot, arguments.centres) != (None, None):
+        _write_layouts(batch.records, container, arguments)
+    return batch.code
+
+
+def _write_layouts(records: list[Record], container: Container, arguments: Namespace) -> None:
+    gaps = {key: read_length(f"the {key}", vars(arguments)[key]) for key in ("spacing", "margin")}
+    drawings = [
+        drawing_of_packing(each, container)._replace(spacing=gaps["spacing"], margin=gaps["margin"])
+        for each in records
+    ]
+    if arguments.centres is not None:
+        write_centres(drawings[0], arguments.centres)
+    if arguments.plot is not None:
         from packbound.plots.packings import draw_packings
         from packbound.plots.style import save
 
-        save(draw_packings(batch.records), arguments.plot)
-    return batch.code
+        save(draw_packings(records, drawings), arguments.plot)
 
 
 def _require_consistent(arguments: Namespace) -> None:
@@ -61,12 +79,16 @@ def _require_consistent(arguments: Namespace) -> None:
         raise InputError("--check does not go with --scheduler or --resume, unless with --prove")
 
 
-def _file_jobs(batch: Batch, proving: Proving | None) -> list[Job]:
-    limit = batch.arguments.time_limit
+def _file_jobs(batch: Batch, container: Container, proving: Proving | None) -> list[Job]:
+    options, limit = vars(batch.arguments), batch.arguments.time_limit
+    stated = {key: options[key] for key in ("container", "diameter", "spacing", "margin")}
     return [
         Job(
-            partial(_check, file, proving, limit),
-            f"pack {identity_of_file(file)} {limit} prove {proving.gap}" if proving else file,
+            partial(_check, file, stated, container, proving, limit),
+            f"pack {identity_of_file(file)} {limit} prove {proving.gap}"
+            + _beyond(container, batch.arguments.container and stated)
+            if proving
+            else file,
             file,
             f"{name}-pack.json",
         )
@@ -74,39 +96,59 @@ def _file_jobs(batch: Batch, proving: Proving | None) -> list[Job]:
     ]
 
 
-def _size_jobs(batch: Batch, proving: Proving | None) -> list[Job]:
-    sizes = read_sizes(batch.arguments.sizes, most=MAX_SEARCH_SIZE)
-    wanted = {key: vars(batch.arguments)[key] for key in ("search", "seed", "time_limit")}
-    threads = batch.arguments.jobs if proving else batch.threads_per_job(len(sizes))
+def _size_jobs(batch: Batch, container: Container, proving: Proving | None) -> list[Job]:
+    arguments = batch.arguments
+    sizes = read_sizes(arguments.sizes, most=MAX_SEARCH_SIZE)
+    circles = read_circles_if_any(arguments.diameter, arguments.spacing, arguments.margin)
+    wanted = {key: vars(arguments)[key] for key in ("search", "seed", "time_limit")}
+    threads = arguments.jobs if proving else batch.threads_per_job(len(sizes))
     return [
         Job(
-            partial(_pack, n, wanted | {"threads": threads}, proving),
-            f"pack {n} {wanted}" + (f" prove {proving.gap}" if proving else ""),
+            partial(_pack, n, circles, container, Effort(**wanted, threads=threads), proving),
+            f"pack {n} {wanted}"
+            + (f" prove {proving.gap}" if proving else "")
+            + _beyond(container, circles),
             f"n = {n}",
-            f"n{n}-pack.json",
+            f"n{n}{container.file_suffix}-pack.json",
         )
         for n in sizes
     ]
 
 
+def _beyond(container: Container, circles: object) -> str:
+    """Nothing at the defaults, so that a journal from before these options is still found."""
+    return f" in {container}" * (container != SQUARE) + f" of {circles}" * bool(circles)
+
+
 def _check(
-    file: str, proving: Proving | None, time_limit: float | None, report: Report | None
+    file: str,
+    stated: dict[str, Any],
+    container: Container,
+    proving: Proving | None,
+    time_limit: float | None,
+    report: Report | None,
 ) -> Packing:
-    packing = check_packing(file)
-    if proving is None:
+    packing = check_packing(file, **stated)
+    if proving is None or packing.faults:
         return packing
-    return with_proof(packing, _reporting(proving, file, report), time_limit)
+    return with_proof(packing, container, _reporting(proving, file, report), time_limit)
 
 
 def _pack(
-    n: int, options: dict[str, Any], proving: Proving | None, report: Report | None
+    n: int,
+    circles: Circles | None,
+    container: Container,
+    effort: Effort,
+    proving: Proving | None,
+    report: Report | None,
 ) -> Packing:
     def show(share: float, distance: float) -> None:
         if report is not None:
             report(f"n = {n}: {share:.0%} searched, best distance {distance:.10f}")
 
     proving = proving and _reporting(proving, f"n = {n}", report)
-    return find_packing(n, progress=show if report else None, proving=proving, **options)
+    effort = effort._replace(progress=show if report else None)
+    return packing_or_smallest(n, circles, container, effort, proving)
 
 
 def _reporting(proving: Proving, subject: str, report: Report | None) -> Proving:
@@ -125,18 +167,23 @@ def tabulate(records: list[Record], width: int) -> str:
         return Column(key, [each.get(key) or NONE for each in records], is_text=True)
 
     has_proofs = any(each.get("status") for each in records)
+    has_sizes = any(each.get("size") for each in records)
     columns = [
         Column("n", [str(each["n"]) for each in records]),
-        Column("distance", [fixed(each["distance"], 12, up=False) for each in records]),
-        Column("radius", [fixed(each["radius"], 12, up=False) for each in records]),
-        Column("radius bound", [fixed(each.get("radius_bound"), 12, up=True) for each in records]),
-        Column("gap", [_gap(each.get("gap")) for each in records]),
+        *(_sizes if has_sizes else _radii)(records),
         words("basis"),
         *[words("status")] * has_proofs,
         Column("source", [each["file"] or each["source"] for each in records], is_text=True),
     ]
     notes = [_origin(each) for each in records if each["file"]]
-    notes.append("Distances and radii are lower bounds, proved exactly from the points.")
+    if has_sizes:
+        what = "diameter" if records[0]["container"].startswith("circle") else "width"
+        notes.append(
+            f"A container whose {what} is the size holds the circles, "
+            "and none below the size bound does."
+        )
+    else:
+        notes.append("Distances and radii are lower bounds, proved exactly from the points.")
     bases = {each.get("basis") for each in records if each.get("status") != "optimal"}
     if bases & {"exhaustive", "two-point"}:
         notes.append(
@@ -146,6 +193,28 @@ def tabulate(records: list[Record], width: int) -> str:
     if "cited theorem" in bases:
         notes.append("The cited theorem is Oler's inequality, which packbound does not check.")
     return f"{table(columns)}\n" + "".join(paragraph(note, width) for note in notes)
+
+
+def _radii(records: list[Record]) -> list[Column]:
+    """Twelve places, or more in a container that is tiny in the user's units."""
+    largest = max(each.get("radius_bound") or 1 for each in records)
+    places = max(12, 9 - math.floor(math.log10(largest)))
+    return [
+        Column("distance", [fixed(each["distance"], places, up=False) for each in records]),
+        Column("radius", [fixed(each["radius"], places, up=False) for each in records]),
+        Column(
+            "radius bound", [fixed(each.get("radius_bound"), places, up=True) for each in records]
+        ),
+        Column("gap", [_gap(each.get("gap")) for each in records]),
+    ]
+
+
+def _sizes(records: list[Record]) -> list[Column]:
+    return [
+        Column("size", [outward(each["size"], "max", 12) for each in records]),
+        Column("size bound", [outward(each["size_bound"], "min", 12) for each in records]),
+        Column("size gap", [_gap(each["size"] / each["size_bound"] - 1) for each in records]),
+    ]
 
 
 def _gap(gap: float | None) -> str:
@@ -163,4 +232,7 @@ def _origin(record: Record) -> str:
     file = printable(record["file"])
     if record["source"] == "proof":
         return f"{file} is not optimal, and its row shows a better packing."
-    return f"{file} was read as: {record['source']}."
+    verdict = ""
+    if record.get("circles"):
+        verdict = " The circles do not fit." if record["faults"] else " The circles fit."
+    return f"{file} was read as: {record['source']}.{verdict}"

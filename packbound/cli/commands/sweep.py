@@ -26,6 +26,7 @@ def run(arguments: Namespace) -> int:
     cases = plan_sweep(
         arguments.n,
         arguments.relaxation or DEFAULT_SWEEP,
+        container=arguments.container,
         full=arguments.full,
         solver=arguments.solver,
         search=arguments.search,
@@ -47,8 +48,8 @@ def run(arguments: Namespace) -> int:
 
 
 def _job(case: Case) -> Job:
-    name = f"n{case.n}-{case.relaxation}{'-full' * case.full}.json"
-    return Job(partial(run_case, case), repr(case), f"{case.relaxation} at n = {case.n}", name)
+    name = f"n{case.n}{case.container.file_suffix}-{case.relaxation}{'-full' * case.full}.json"
+    return Job(partial(run_case, case), case.identity, f"{case.relaxation} at n = {case.n}", name)
 
 
 def tabulate(records: list[Record], width: int) -> str:
@@ -94,7 +95,8 @@ def _theta(record: Record, places: int) -> str:
     """A bound that would keep fewer than three digits gets three."""
     if record.get("bound") and record["bound"] < 10 ** (2 - places):
         return outward(record["bound"], "max", digits=3)
-    return fixed(record.get("exact_bound") or record.get("bound"), places, up=True)
+    exact = record.get("exact_bound") if record.get("container", "square") == "square" else None
+    return fixed(exact or record.get("bound"), places, up=True)
 
 
 def _distances(line: list[Record]) -> list[Column]:

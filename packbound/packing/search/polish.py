@@ -176,7 +176,7 @@ def _newton_system(
         band[j + 1, i - j] -= yy
         corner += weight
     for k in range(len(tangents)):
-        i, gx, gy, gt = int(tangents[k, 0]), tangents[k, 1], tangents[k, 2], tangents[k, 3]
+        i, gx, gy, gt = np.int64(tangents[k, 0]), tangents[k, 1], tangents[k, 2], tangents[k, 3]
         row = count + 2 * size + k
         weight, bending = z[row] / s[row], z[row] * tangents[k, 4]
         band[i, 0] += weight * gx * gx + bending

@@ -66,15 +66,17 @@ def _overshoots(state: Vector, shape: Shape, gradient: Vector) -> tuple[float, f
             weight = 2 * overshoot / radius
             gradient[i], gradient[i + 1] = weight * state[i], weight * state[i + 1]
         return energy, push
+    reach_x, reach_y = half_side - inset, height * half_side - inset
     for point in range(len(state) // 2):
-        for i, side in ((2 * point, 1.0), (2 * point + 1, height)):
-            overshoot = max(abs(state[i]) - (side * half_side - inset), 0.0)
-            energy += overshoot * overshoot
-            push += side * overshoot
-            gradient[i] = math.copysign(2 * overshoot, state[i])
-    if inset > 0 and height * half_side < inset:  # A disc may press on the far wall as well.
+        x, y = state[2 * point], state[2 * point + 1]
+        over_x, over_y = max(abs(x) - reach_x, 0.0), max(abs(y) - reach_y, 0.0)
+        energy = energy + over_x * over_x + over_y * over_y
+        push = push + over_x + height * over_y
+        gradient[2 * point] = math.copysign(2 * over_x, x)
+        gradient[2 * point + 1] = math.copysign(2 * over_y, y)
+    if inset > 0 and reach_y < 0:  # A disc may press on the far wall as well.
         for i in range(1, len(state) - 1, 2):
-            overshoot = max(inset - height * half_side - abs(state[i]), 0.0)
+            overshoot = max(-reach_y - abs(state[i]), 0.0)
             energy += overshoot * overshoot
             push += height * overshoot
             gradient[i] -= math.copysign(2 * overshoot, state[i])

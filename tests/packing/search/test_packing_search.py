@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 from scipy.spatial.distance import cdist, pdist
 
+from packbound.api.circles import pack
 from packbound.errors import InputError
 from packbound.packing.container import read_container
 from packbound.packing.exact_distance import best_printing, proved_distance
-from packbound.packing.packings import pack
 from packbound.packing.search import banded, geometry, moves, multistart, soft
 from packbound.packing.search.arena import UNIT_SQUARE, arena_of
 from packbound.packing.search.polish import polish

@@ -1,0 +1,83 @@
+"""`packbound fit`: how many circles fit in a container, with both sides proved."""
+
+from argparse import Namespace
+from functools import partial
+
+from packbound.cli.batch import Batch
+from packbound.cli.jobs import Job, Report
+from packbound.cli.layout import Column, paragraph, percent, table
+from packbound.cli.output import require_layout_files
+from packbound.common.decimals import exact_text
+from packbound.common.results import Record
+from packbound.formats.centres import write_centres
+from packbound.packing.container import Container, read_container
+from packbound.packing.fitting.drawings import drawing_of_fit
+from packbound.packing.fitting.fit import FitResult, how_many_fit, sentence
+from packbound.packing.fitting.question import Circles, read_circles
+
+_BASES = {
+    "cited theorem": "The cited theorem is Oler's inequality, which packbound does not check.",
+    "exhaustive": "--certificates writes the proof, and `packbound verify` checks it.",
+    "two-point": "--certificates writes the proof, and `packbound verify` checks it.",
+}
+
+
+def run(arguments: Namespace) -> int:
+    circles = read_circles(arguments.diameter, arguments.spacing, arguments.margin)
+    container = read_container(arguments.container)
+    require_layout_files(arguments)
+    batch, diameter = Batch(arguments, stays_here=True), exact_text(circles.diameter)
+    job = Job(
+        partial(_fit, circles, container, arguments.time_limit, arguments.jobs),
+        f"fit {circles} {container}",
+        f"diameter {diameter} in {container}",
+        f"d{diameter}{container.file_suffix}-fit.json",
+    )
+    batch.run([job], tabulate)
+    for record in batch.records:
+        drawing = drawing_of_fit(record["points"], circles, container)
+        if arguments.centres is not None:
+            write_centres(drawing, arguments.centres)
+        if arguments.plot is not None:
+            from packbound.plots.packings import draw_fit
+            from packbound.plots.style import save
+
+            save(draw_fit(drawing, sentence(record["at_least"], record["at_most"])), arguments.plot)
+    return batch.code
+
+
+def _fit(
+    circles: Circles,
+    container: Container,
+    time_limit: float | None,
+    threads: int | None,
+    report: Report | None,
+) -> FitResult:
+    def show(at_least: int, at_most: int) -> None:
+        if report is not None:
+            report(f"{at_least:,} fit, and {at_most + 1:,} cannot; Ctrl-C takes this answer")
+
+    return how_many_fit(circles, container, time_limit, threads, show)
+
+
+def tabulate(records: list[Record], width: int) -> str:
+    (record,) = records
+    columns = [
+        Column("diameter", [f"{record['diameter']:.15g}"]),
+        Column("container", [record["container"]], is_text=True),
+        *(Column(key, [f"{record[key]:.15g}"]) for key in ("spacing", "margin") if record[key]),
+        Column("at least", [str(record["at_least"])]),
+        Column("at most", [str(record["at_most"])]),
+        Column("density", [percent(record["density"], 1)]),
+        Column("basis", [record["basis"]], is_text=True),
+        Column("status", [record["status"]], is_text=True),
+    ]
+    notes = [sentence(record["at_least"], record["at_most"])]
+    if record["touching"]:
+        notes.append(
+            f"{record['touching']} seem to fit with nothing to spare, but at centres that decimals "
+            "cannot write exactly. For that layout, make the diameter smaller by a billionth."
+        )
+    if record["basis"] in _BASES:
+        notes.append(_BASES[record["basis"]])
+    return f"{table(columns)}\n" + "".join(paragraph(note, width) for note in notes)

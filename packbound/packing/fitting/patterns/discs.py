@@ -1,0 +1,65 @@
+"""Patterns in a disc about the origin: a shifted triangular lattice, inside up to a few rings."""
+
+import math
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+
+from packbound.packing.fitting.question import Pattern, Site
+
+_MOST_RINGS = 4
+_SHIFTS = 36  # in each direction; the lattice's own points of symmetry are among them
+# Five sites exactly 25 from a sixth. The regular hexagon has no decimal coordinates.
+_WHEEL = ((0, 0), (25, 0), (7, 24), (-20, 15), (-20, -15), (7, -24))
+
+
+def best_disc(radius: int, pitch: int, rings: int = _MOST_RINGS) -> Pattern:
+    """The most sites within `radius` of the origin, for a pitch that is a multiple of 50."""
+    if radius < 0:
+        return Pattern(0, tuple)
+    patterns = [_lattice(radius, pitch, *shift) for shift in _promising_shifts(radius, pitch)]
+    if radius >= pitch:
+        patterns.append(Pattern(6, lambda: ((x * pitch // 25, y * pitch // 25) for x, y in _WHEEL)))
+    slack = 2 + radius // 10**14  # for the rounding of a sine, and to whole numbers
+    if rings and 2 * (radius - slack) > pitch + 2 * slack:
+        ring = _ring(radius - slack, pitch + 2 * slack)
+        core = best_disc(radius - 2 * slack - pitch, pitch, rings - 1)
+        patterns.append(Pattern(ring.size + core.size, lambda: chain(ring.sites(), core.sites())))
+    return max(patterns, key=lambda pattern: pattern.size)
+
+
+def _ring(radius: int, pitch: int) -> Pattern:
+    size = int(math.pi / math.asin(pitch / (2 * radius)))
+
+    def sites() -> Iterator[Site]:
+        for angle in (math.tau * k / size for k in range(size)):
+            yield round(radius * math.cos(angle)), round(radius * math.sin(angle))
+
+    return Pattern(size, sites)
+
+
+def _row_gap(pitch: int) -> int:
+    return math.isqrt(3 * pitch * pitch // 4) + 1
+
+
+def _lattice(radius: int, pitch: int, shift_x: int, shift_y: int) -> Pattern:
+    gap, rows = _row_gap(pitch), []
+    for row in range(-((radius + shift_y) // gap), (radius - shift_y) // gap + 1):
+        y, x = shift_y + row * gap, shift_x + row * pitch // 2
+        reach = math.isqrt(radius * radius - y * y)
+        rows.append((range((x + reach) % pitch - reach, reach + 1, pitch), y))
+    return Pattern(sum(len(xs) for xs, _ in rows), lambda: ((x, y) for xs, y in rows for x in xs))
+
+
+def _promising_shifts(radius: int, pitch: int) -> list[Site]:
+    """The two shifts that let circles just touch, and those that hold most, counted in floats."""
+    reach, gap = radius / pitch, _row_gap(pitch)
+    rows = np.arange(-int(radius / gap) - 1, int(radius / gap) + 2)
+    shares = np.arange(_SHIFTS + 1) / (2 * _SHIFTS)
+    squared = reach**2 - ((rows + shares[:, None]) * (gap / pitch)) ** 2
+    half, x = np.sqrt(squared.clip(0)), rows / 2 + shares[:, None, None]
+    counts = ((np.floor(half - x) + np.floor(half + x) + 1) * (squared >= 0)).sum(axis=2)
+    best = (divmod(int(k), _SHIFTS + 1) for k in np.argsort(-counts, None, "stable")[:3])
+    shifts = [(i * pitch // (2 * _SHIFTS), j * gap // (2 * _SHIFTS)) for i, j in best]
+    return [(0, 0), (pitch // 2, 0), *shifts]

@@ -1,0 +1,135 @@
+"""The reverse of `fit`: how small a container of a given shape can hold n circles.
+
+Circles fit in a container, with their spacing and margin, exactly if circles of their pitch fit in
+its *holder*, whose walls stand half a pitch outside the room for the centres. So a packing in a
+holder gives a size that is enough, and a bound on its radius gives a size below which none is.
+"""
+
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+
+from packbound.common.arguments import require_seconds, whole
+from packbound.common.decimals import exact_text
+from packbound.common.rounding import decimal_down, decimal_up, float_down, sqrt_down
+from packbound.errors import SolverError
+from packbound.packing.container import Container
+from packbound.packing.exact_distance import PrintedPoints, best_printing, least_squared_distance
+from packbound.packing.fitting.patterns.best import best_pattern
+from packbound.packing.fitting.question import Circles, Grid
+from packbound.packing.packings import (
+    MAX_SEARCH_SIZE,
+    Effort,
+    Packing,
+    Proving,
+    find_packing,
+    proved_packing,
+    search_points,
+    with_proof,
+)
+
+_DIGITS = 15  # A float prints a decimal of this many digits exactly.
+
+
+def packing_or_smallest(
+    n: int, circles: Circles | None, shape: Container, effort: Effort, proving: Proving | None
+) -> Packing:
+    n = whole("n", n, 2, MAX_SEARCH_SIZE)
+    effort = effort._replace(seed=whole("the seed", effort.seed, 0, 2**64 - 1))
+    require_seconds(effort.time_limit)
+    if circles is None:
+        return find_packing(n, shape, effort, proving)
+    if circles.pitch == 2 * circles.clearance or shape.width == shape.height:
+        holder, packing = shape, find_packing(n, shape, effort, proving)
+    else:
+        holder, packing = _in_a_holder_of_its_own(n, circles, shape, effort, proving)
+    size, centres = _enlarged(packing.points, circles, shape)
+    size, centres = _as_a_pattern(n, size, circles, shape) or (size, centres)
+    if not circles.fit_at(centres, of_width(shape, size)):
+        raise SolverError("a layout failed its exact check; please report this")
+    radius = exact_text(circles.diameter / 2)
+    return replace(
+        packing,
+        size=float(size),
+        size_bound=float_down(_size_bound(packing, holder, circles, shape)),
+        circles=tuple((x, y, radius) for x, y in centres),
+    )
+
+
+def of_width(shape: Container, width: Fraction) -> Container:
+    """The height is rounded up, if it must be."""
+    return replace(shape, width=width, height=decimal_up(width * shape.height / shape.width, 30))
+
+
+def _in_a_holder_of_its_own(
+    n: int, circles: Circles, shape: Container, effort: Effort, proving: Proving | None
+) -> tuple[Container, Packing]:
+    """A rectangle's holder changes its shape with the size, so the search must find both."""
+    breadth, length = sorted((shape.width, shape.height))
+    row = 2 * circles.clearance * (length / breadth - 1) / circles.pitch + 1
+    if row >= n:  # The least container with any room at all holds them in a row.
+        sides = Fraction(1), decimal_up(row, _DIGITS)
+        holder = Container("rectangle", *(sides if shape.is_upright else sides[::-1]))
+        return holder, find_packing(n, holder, effort, proving)
+    inset = float(circles.clearance / circles.pitch)
+    found, time_limit = search_points(n, shape, effort, proving is not None, inset)
+    centres = [(Fraction(x), Fraction(y)) for x, y in found]
+    distance = sqrt_down(least_squared_distance(centres))
+    corner = [min(values) - distance / 2 for values in zip(*centres, strict=True)]
+    centres = [((x - corner[0]) / distance, (y - corner[1]) / distance) for x, y in centres]
+    # The holder of the container that these points need, in pitches
+    extents = [max(values) - Fraction(1, 2) for values in zip(*centres, strict=True)]
+    walls = 2 * circles.clearance / circles.pitch
+    size = max((extents[0] + walls) / shape.width, (extents[1] + walls) / shape.height)
+    width, height = (
+        decimal_up(size * side - walls + 1, _DIGITS) for side in (shape.width, shape.height)
+    )
+    holder = Container("rectangle", width, height)
+    points = best_printing([(float(x), float(y)) for x, y in centres], holder)
+    packing = proved_packing(points, holder, "search")
+    return holder, with_proof(packing, holder, proving, time_limit) if proving else packing
+
+
+def _enlarged(
+    points: PrintedPoints, circles: Circles, shape: Container
+) -> tuple[Fraction, PrintedPoints]:
+    """The points at the circles' pitch, and the width of the least container around them."""
+    exact = [(Fraction(x), Fraction(y)) for x, y in points]
+    factor = decimal_up(circles.pitch / sqrt_down(least_squared_distance(exact)), _DIGITS + 2)
+    xs, ys = ([factor * v for v in values] for values in zip(*exact, strict=True))
+    if shape.is_round:
+        size = factor * shape.width + 2 * circles.clearance
+    else:
+        left, bottom = min(xs) - circles.clearance, min(ys) - circles.clearance
+        xs, ys = [x - left for x in xs], [y - bottom for y in ys]
+        width, height = max(xs) + circles.clearance, max(ys) + circles.clearance
+        size = max(width, height * shape.width / shape.height)
+    return decimal_up(size, _DIGITS), tuple(
+        zip(map(exact_text, xs), map(exact_text, ys), strict=True)
+    )
+
+
+def _as_a_pattern(
+    n: int, size: Fraction, circles: Circles, shape: Container
+) -> tuple[Fraction, PrintedPoints] | None:
+    """Sixteen circles need a side of 4, where the rounded points need 4.00000000000001."""
+    size = decimal_down(size, _DIGITS - 3)
+    if (room := of_width(shape, size).inset(circles.clearance)) is None:
+        return None
+    if max(room.width, room.height) > 2 * n * circles.pitch:  # a row with room to spare
+        return None
+    grid = Grid(circles, room)
+    pattern = best_pattern(grid)
+    return (size, grid.printed(islice(pattern.sites(), n))) if pattern.size >= n else None
+
+
+def _size_bound(
+    packing: Packing, holder: Container, circles: Circles, shape: Container
+) -> Fraction:
+    """No smaller copy of `holder` than this holds the circles, and nor does any part of one."""
+    assert packing.radius_bound is not None
+    factor = circles.pitch / (2 * Fraction(packing.radius_bound))
+    extra = 2 * circles.clearance - circles.pitch
+    width, height = factor * holder.width + extra, factor * holder.height + extra
+    aspect = shape.width / shape.height
+    return max(min(width, height * aspect), 2 * circles.clearance * max(Fraction(1), aspect))
