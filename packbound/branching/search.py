@@ -46,7 +46,7 @@ class Search:
     progress: Callable[[Progress], object] | None = None
     sign: int = 1
     size: Fraction = Fraction(1)
-    began: float = field(default_factory=time.perf_counter)
+    began: float = field(default_factory=lambda: time.perf_counter())
     halt: threading.Event = field(default_factory=threading.Event)
     interrupted: bool = False
 

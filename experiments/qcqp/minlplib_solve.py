@@ -1,0 +1,176 @@
+"""`solve` beside SCIP on MINLPLib's quadratic models. A run resumes the last one.
+
+Both have one thread and a limit on CPU time. Our time includes the proof and its exact check, and
+each certificate is then saved and verified once more. The medium models run without SCIP.
+"""
+
+import re
+import resource
+import tempfile
+import time
+import warnings
+from collections import Counter, defaultdict
+from pathlib import Path
+from statistics import geometric_mean
+from typing import Any
+from unittest import mock
+
+import packbound
+from experiments.common import (
+    FIGURES,
+    argument_parser,
+    load_results,
+    markdown_table,
+    read_csv,
+    results_file,
+    save_results,
+)
+
+NAME = "qcqp/minlplib_solve"
+GAP, OUR_LIMIT, SCIP_LIMIT, MEDIUM_LIMIT = 1e-4, 30, 10, 10
+_OPTIMA_ARE_GOOD_TO = 2e-6  # they come from solvers with a feasibility tolerance
+_LEAST_FAMILY = 3
+
+Row = dict[str, Any]
+
+
+def with_packbound(path: Path, limit: float) -> Row:
+    problem, began = packbound.read_problem(path), time.process_time()
+    # On the CPU clock, as SCIP is, other jobs on the machine take nothing from the limit.
+    with mock.patch.multiple(time, perf_counter=time.process_time, monotonic=time.process_time):
+        result = packbound.solve(problem, gap=GAP, time_limit=limit, threads=1)
+    row = {key: getattr(result, key) for key in ("status", "objective", "bound", "feasibility")}
+    row |= {"nodes": result.nodes, "seconds": round(time.process_time() - began, 3)}
+    row |= {"verify_seconds": None, "certificate_bytes": None}
+    if result.certificate is not None:
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder) / "proof.json"
+            packbound.save_certificate(result.certificate, file)
+            began = time.process_time()
+            assert packbound.verify(file, path).valid, path
+            row["verify_seconds"] = round(time.process_time() - began, 3)
+            row["certificate_bytes"] = file.stat().st_size
+    return row | {"peak_megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024}
+
+
+def with_scip(path: Path) -> Row:
+    """SCIP's defaults. Reading the file is timed for neither solver."""
+    import pyscipopt
+
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.readProblem(str(path))
+    limits = {"limits/gap": GAP, "limits/time": SCIP_LIMIT}
+    model.setParams(limits | {"timing/clocktype": 1, "lp/threads": 1})
+    began = time.process_time()
+    try:
+        model.optimize()
+        status = model.getStatus()
+    except Exception:  # PySCIPOpt raises nothing more specific when an LP fails
+        status = "error"
+    seconds = round(time.process_time() - began, 3)
+    return {"scip_status": status, "scip_nodes": model.getNTotalNodes(), "scip_seconds": seconds}
+
+
+def main() -> None:
+    folder = argument_parser(__doc__).parse_args().data / "minlplib"
+    warnings.simplefilter("ignore")
+    rows: list[Row] = load_results(NAME) if results_file(NAME).exists() else []
+    done = {row["instance"] for row in rows}
+    for name in ("nvs11", "graphpart_2pm-0044-0044", "sporttournament06"):  # load compiled code
+        packbound.solve(folder / "small" / f"{name}.lp")
+    for known in read_csv(folder / "optima.csv"):
+        path = folder / known["file"]
+        if path.stem not in done:
+            is_small = path.parent.name == "small"
+            row = {"instance": path.stem, "set": path.parent.name, "sense": known["sense"]}
+            row |= {"optimum": known["optimum"]}
+            row |= with_packbound(path, OUR_LIMIT if is_small else MEDIUM_LIMIT)
+            rows.append(row | (with_scip(path) if is_small else {}))
+            save_results(NAME, rows)
+    draw()
+    print(summary(), families(), sep="\n\n")
+
+
+def _small() -> list[Row]:
+    return [row for row in load_results(NAME) if row["set"] == "small"]
+
+
+def _times(row: Row) -> tuple[float, float]:
+    """Ours and SCIP's, or infinity for a model that was not solved within the limit."""
+    ours, theirs = float(row["seconds"]), float(row["scip_seconds"])
+    return (
+        ours if row["status"] == "optimal" and ours <= OUR_LIMIT else float("inf"),
+        theirs if row["scip_status"] in ("optimal", "gaplimit") else float("inf"),
+    )
+
+
+def is_wrong(row: Row) -> bool:
+    """Whether the run contradicts the published optimum."""
+    if row["status"] in ("infeasible", "unbounded"):
+        return True
+    optimum, sign = float(row["optimum"]), 1 if row["sense"] == "min" else -1
+    allowed = _OPTIMA_ARE_GOOD_TO * max(1, abs(optimum))
+    return bool(row["bound"]) and sign * (float(row["bound"]) - optimum) > allowed
+
+
+def summary() -> str:
+    every, small = load_results(NAME), _small()
+    medium = [row for row in every if row["set"] == "medium"]
+    times = list(map(_times, small))
+    solved = [row for row, (ours, _) in zip(small, times, strict=True) if ours <= OUR_LIMIT]
+    points = Counter(row["feasibility"] for row in solved)
+    checked = [row for row in every if row["verify_seconds"]]
+    checks = [float(row["verify_seconds"]) for row in checked]
+    share = sum(checks) / sum(float(row["seconds"]) for row in checked)
+    largest = max(int(row["certificate_bytes"]) for row in checked)
+    kinds = ", ".join(f"{points[kind]} {kind}" for kind in ("exact", "enclosed", "tolerance"))
+    lines = [
+        [f"Small models that we prove optimal in {OUR_LIMIT} s", f"{len(solved)} of {len(small)}"],
+        [f"The same in {SCIP_LIMIT} s", sum(ours <= SCIP_LIMIT for ours, _ in times)],
+        [f"SCIP in {SCIP_LIMIT} s, with no proof", sum(t < float("inf") for _, t in times)],
+        ["Feasibility of our optimal points", kinds],
+        [
+            f"Medium models that we prove optimal in {MEDIUM_LIMIT} s",
+            f"{sum(row['status'] == 'optimal' for row in medium)} of {len(medium)}",
+        ],
+        ["Answers that contradict a published optimum", sum(map(is_wrong, every))],
+        ["Time of `verify`", f"{share:.0%} of that of `solve`, and at most {max(checks):.1f} s"],
+        ["Largest certificate", f"{largest / 1e6:.0f} MB"],
+        ["Peak memory of the whole run", f"{max(int(r['peak_megabytes']) for r in every)} MB"],
+    ]
+    return markdown_table(["Figure", "Result"], lines)
+
+
+def families() -> str:
+    def family(row: Row) -> str:
+        return re.split("[^a-z]", row["instance"])[0]
+
+    sizes, groups = Counter(map(family, _small())), defaultdict(list)
+    for row in _small():
+        groups[family(row) if sizes[family(row)] >= _LEAST_FAMILY else "~"].append(_times(row))
+    lines = []
+    for name, times in sorted(groups.items()):
+        ours, theirs = zip(*times, strict=True)
+        both = [a / max(b, 0.01) for a, b in times if max(a, b) < float("inf")]
+        counts = [sum(t <= limit for t in ours) for limit in (OUR_LIMIT, SCIP_LIMIT)]
+        counts.append(sum(t < float("inf") for t in theirs))
+        ratio = f"{geometric_mean(both):.2g}" if both else "-"
+        lines.append(["others" if name == "~" else f"`{name}`", len(times), *counts, ratio])
+    solved = [f"Ours in {OUR_LIMIT} s", f"Ours in {SCIP_LIMIT} s", f"SCIP in {SCIP_LIMIT} s"]
+    return markdown_table(["Family", "Models", *solved, "Our time over SCIP's"], lines)
+
+
+def draw() -> None:
+    from packbound.plots.profiles import beside_scip
+    from packbound.plots.style import save_for_docs_and_papers
+
+    ours, theirs = zip(*map(_times, _small()), strict=True)
+    figure = beside_scip(ours, theirs, (OUR_LIMIT, SCIP_LIMIT))
+    save_for_docs_and_papers(figure, FIGURES, "minlplib-profile")
+
+
+TABLES = {"minlplib-solve": summary, "minlplib-families": families}
+
+if __name__ == "__main__":
+    main()
