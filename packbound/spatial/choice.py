@@ -1,4 +1,4 @@
-"""Where to branch: by pseudo-costs, which start from trials of both children.
+"""Where to branch: by pseudo-costs, which for a fractional integer start from trials.
 
 A pseudo-cost is the gain in the bound that branching on a variable has brought so far, for each
 unit of its fault. The fault is the distance to a whole number, or else the variable's part in the
@@ -17,7 +17,7 @@ from packbound.spatial.region import Region
 
 _WHOLE, _MET, _THIN = 1e-6, 1e-8, 1e-9
 _RELIABLE, _MAX_TRIALS, _LOOKAHEAD = 2, 12, 4
-_PULL_TO_MIDDLE, _WIDE = 0.4, 1e4
+_PULL_TO_MIDDLE, _WIDE = 0.6, 1e4
 
 
 class Branch(NamedTuple):
@@ -104,7 +104,7 @@ class Chooser:
 
         order = np.argsort(-scores, kind="stable")
         untried = order[known.min(axis=0)[order] < _RELIABLE][:_MAX_TRIALS]
-        if trial is not None and len(variables) > 1:
+        if trial is not None and len(variables) > 1 and not is_spatial:
             best, misses = 0.0, 0
             for k in untried.tolist():
                 found = [trial(branch(k), side) for side in (0, 1)]

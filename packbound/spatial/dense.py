@@ -24,7 +24,8 @@ from packbound.spatial.region import Leaf, Region, Relaxed
 
 _PARTS = frozenset({"sdp", "rlt"})
 _TOLERANCES = (1e-4, 1e-5, 1e-6, 1e-7)
-_ITERATIONS = 1500
+_ITERATIONS = 1000
+_ROUGHLY = Settings(1e-4, None, 300)
 _FEWEST, _MOST_IF_SPARSE, _MOST = 8, 60, 150  # variables in products
 _DENSE = 0.3
 
@@ -58,8 +59,13 @@ class DenseRelaxation:
     def suits(self, region: Region) -> bool:
         return self._fits and bool(np.isfinite(region.upper - region.lower)[self._variables].all())
 
-    def bound(self, region: Region, start: Start | None, goal: float) -> Relaxed | None:
-        """Raise the region's floor. None if the solver gives nothing, as on an empty region."""
+    def bound(
+        self, region: Region, start: Start | None, goal: float, wanted: float
+    ) -> Relaxed | None:
+        """Raise the region's floor. None if the solver gives nothing, as on an empty region.
+
+        It is None too if a rough solve shows that the value falls short of `wanted`.
+        """
         model, given = self._model, self._problem
         box = Box(model.exact(region.lower, False), model.exact(region.upper, True))
         problem = Problem("min", given.objective, given.rows, box.lower, box.upper, given.integers)
@@ -70,6 +76,10 @@ class DenseRelaxation:
         except InputError:  # it is too large, or too badly scaled
             return None
         solver, warm = solvers.candidates(program, "auto")[0], _warm(start, lifted)
+        if solver == "scs" and wanted > -math.inf:
+            warm = solvers.solve(program, solver, _ROUGHLY)
+            if not warm.is_usable or lifted.objective.unscaled(warm.value) < wanted:
+                return None
         for tolerance in _TOLERANCES if solver == "scs" else (1e-8,):
             solution = warm = solvers.solve(program, solver, Settings(tolerance, warm, _ITERATIONS))
             if not solution.is_usable:

@@ -20,7 +20,7 @@ from packbound.spatial.region import Leaf, Propagator, Region, Relaxed, Step, Su
 
 _MAX_ROOT_ROUNDS, _WORK_AT_ROOT = 12, 1500
 _TRIALS_AT_FIRST, _SHARE_OF_TRIALS = 600, 0.3
-_SHARE_OF_TIGHTENING = 0.5
+_SHARE_OF_TIGHTENING = 0.25
 _FAR_BETTER = 0.25  # the share of the gap by LPs that `sdp+rlt` may leave, if it is to be chosen
 _BYTES_OF_A_TERM, _BYTES_OF_A_NODE = 25, 600
 
@@ -51,7 +51,7 @@ class Nodes:
         self.model, self.incumbent = model, incumbent
         self.propagator, self.chooser = Propagator(model, incumbent), Chooser(model)
         self.linear, self._dense = LinearRelaxation(model), DenseRelaxation(model)
-        self._is_dense = self.may_turn_dense = False
+        self.is_dense = self.may_turn_dense = False
         self.bytes = 0  # about the most that a certificate of the tree could take
         self.bytes_of_starts = 0.0
         self._diver = Diver(model, self.linear, self.chooser, incumbent)
@@ -73,27 +73,30 @@ class Nodes:
         self.bytes_of_starts += _bytes_of_start(node) - _bytes_of_start(parent) / 2
         return node, self.incumbent.for_loop
 
-    def dense_root(self, *_: object) -> tuple[Node, object]:
-        """A `search.Evaluate` for the root once more, by `sdp+rlt`."""
+    def dense_root(self, to_beat: Fraction | float, *_: object) -> tuple[Node, object]:
+        """A `search.Evaluate` for the root once more, if `sdp+rlt` beats this bound by far."""
         root = self.root
         assert root is not None and root.start is not None
         region = replace(root.start.region, leaf=root.leaf, steps=list(root.steps))
         with np.errstate(all="ignore"):
-            relaxed = self._densely(region, None)
-            node = root if relaxed is None else self._finished(region, relaxed)
-        return node, self.incumbent.for_loop
+            return self._turned_dense(region, -float(to_beat)) or root, self.incumbent.for_loop
 
-    def turns_dense(self, dense: Fraction | float, linear: Fraction | float) -> bool:
-        """Choose between the two kinds of node, by the bounds that they have reached."""
-        dense, linear, best = float(dense), float(linear), float(self.incumbent.for_loop.value)
-        best = dense - abs(dense) if best == -math.inf else best
-        self._is_dense, self.may_turn_dense = dense - best < _FAR_BETTER * (linear - best), False
-        if self._is_dense:
-            self.chooser.forget()
-        return self._is_dense
+    def _turned_dense(self, region: Region, by_lps: float) -> Node | None:
+        """Choose between the two kinds of node, by how much of the gap each leaves."""
+        if self._is_over(region) or not self._dense.suits(region):
+            return None
+        best = self.incumbent.goal if self.incumbent.best else by_lps + 0.1 * abs(by_lps)
+        wanted = best - _FAR_BETTER * (best - by_lps) if by_lps > -math.inf else by_lps
+        relaxed = self._densely(region, None, wanted)
+        self.is_dense = relaxed is not None and relaxed.value > wanted
+        if not self.is_dense:
+            return None
+        self.chooser.forget()
+        self.chooser.measure(region)
+        return self._finished(region, relaxed)
 
-    def _densely(self, region: Region, start: Any) -> Relaxed | None:
-        relaxed = self._dense.bound(region, start, self.incumbent.goal)
+    def _densely(self, region: Region, start: Any, wanted: float = -math.inf) -> Relaxed | None:
+        relaxed = self._dense.bound(region, start, self.incumbent.goal, wanted)
         if relaxed is not None and relaxed.point is not None and region.floor < self.incumbent.goal:
             self._diver.descend(relaxed.point)
         return relaxed
@@ -112,7 +115,8 @@ class Nodes:
             before, widths = region.floor, region.upper - region.lower
             relaxed = linear.bound(region, relaxed.start, incumbent.goal, AT_ROOT)
             self._diver.at_root(region, relaxed, number)
-            if number == 0 and self._dense.is_dense and (node := self._dense_at_once(region)):
+            is_due = number == 0 and self._dense.is_dense
+            if is_due and (node := self._turned_dense(region, region.floor)):
                 return node
             if number < 3:
                 relaxed = linear.choose_cuts(region, relaxed, incumbent.goal)
@@ -134,21 +138,12 @@ class Nodes:
         self.may_turn_dense = self._dense.suits(region) and not self._dense.is_dense
         return self._finished(region, relaxed)
 
-    def _dense_at_once(self, region: Region) -> Node | None:
-        by_lp = region.floor
-        is_due = self._dense.suits(region) and not self._is_over(region)
-        relaxed = self._densely(region, None) if is_due else None
-        if relaxed is None or not self.turns_dense(-region.floor, -by_lp):
-            return None
-        self.chooser.measure(region)
-        return self._finished(region, relaxed)
-
     def _child(self, parent: Node, side: int) -> Node:
         assert parent.branch is not None and parent.start is not None
         (above, known), branch, goal = parent.start, parent.branch, self.incumbent.goal
         region, relaxed = branch.part(above, side), None
         region.propagate([branch.variable], IN_TREE.passes, IN_TREE.least_gain)
-        if self._is_dense and not region.is_empty:
+        if self.is_dense and not region.is_empty:
             relaxed = self._densely(region, known.start)
             if relaxed is None:  # the LP may yet show that the region is empty
                 relaxed = self.linear.bound(region, self.linear.first_start(region), goal, AT_ROOT)
@@ -157,7 +152,7 @@ class Nodes:
             relaxed = self.linear.bound(region, known.start, goal, IN_TREE)
         value = math.inf if relaxed is None else relaxed.value
         self.chooser.learn(branch, side, min(value, self.incumbent.cutoff) - known.value)
-        if relaxed and relaxed.point is not None and region.floor < goal and not self._is_dense:
+        if relaxed and relaxed.point is not None and region.floor < goal and not self.is_dense:
             self._diver.at_node(region, relaxed, self.count)
             relaxed = self._tightened(region, relaxed)
         node = self._finished(region, relaxed)

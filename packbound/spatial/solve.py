@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -90,8 +91,10 @@ class _Run:
         if nodes.may_turn_dense:
             tree = self._grown(tree, lambda _: nodes.linear.program.work > _WORK_BEFORE_A_TRIAL)
             if self._is_open(tree):
-                again, _ = self._search.run(nodes.dense_root, NO_POINT, lambda _: True)
-                if nodes.turns_dense(again.bound, tree.bound):
+                again, _ = self._search.run(
+                    partial(nodes.dense_root, tree.bound), NO_POINT, lambda _: True
+                )
+                if nodes.is_dense:
                     tree = Tree(again.frontier, tree.size + 1)
         return self._grown(tree, lambda _: False)
 

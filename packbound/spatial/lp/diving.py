@@ -14,7 +14,7 @@ from packbound.spatial.region import Region, Relaxed
 # In the units of `Program.work`.
 _WORK_OF_A_DESCENT, _WORK_OF_A_DIVE = 30, 120
 _SHARE_AT_FIRST, _SHARE_AT_LAST, _SEARCHES_TO_HALVE = 0.35, 0.06, 12
-_FIRST_EXPLORATION = 500  # nodes
+_FIRST_EXPLORATION = 300  # nodes
 
 
 class Diver:
@@ -53,7 +53,7 @@ class Diver:
             if region.floor < incumbent.goal and not self._chooser.faults(region, point).any():
                 self.descend(point)
         if count >= self._next_exploration:
-            self._next_exploration *= 4
+            self._next_exploration *= 4 if len(self._integers) else 2
             self._explore(point)
         share = _SHARE_AT_FIRST / (1 + self._failures / _SEARCHES_TO_HALVE)
         share = max(share, _SHARE_AT_LAST * (3 if incumbent.best is None else 1))
