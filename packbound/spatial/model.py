@@ -33,7 +33,7 @@ ERROR = 2.0**-45
 _LARGEST, _SMALLEST = 1e100, 1e-100
 _GRID_BITS = 60
 _MAX_CLIQUE, _DENSE = 30, 0.6
-_MAX_PRODUCT_ENTRIES = 30_000
+_MAX_PRODUCT_ENTRIES, _MAX_EFFORT = 30_000, 10**7
 
 
 class Table(NamedTuple):
@@ -168,11 +168,13 @@ def _products_of_rows(sides: list[Side], pairs: set[tuple[int, int]], is_binary:
     for i, j in pairs:
         partners.setdefault(i, set()).add(j)
         partners.setdefault(j, set()).add(i)
-    options = []
+    options, effort = [], 0
     for row, side in enumerate(sides):
         if row and not any(i for i, _ in side.polynomial):
             held = {j for _, j in side.polynomial if j}
-            for k in set().union(*(partners.get(j, ()) for j in held)):
+            factors = set().union(*(partners.get(j, ()) for j in held))
+            effort += len(factors) * len(held)
+            for k in factors if effort < _MAX_EFFORT else ():
                 missing = held - partners[k] - ({k} if is_binary[k] else set())
                 if len(missing) <= (len(held) // 2 if side.is_equation else min(1, len(held) // 3)):
                     options.append((len(missing), len(held), row, k, missing))

@@ -45,7 +45,7 @@ class Node:
 
 
 class Nodes:
-    """Evaluates nodes by their LPs. It learns as it goes, so it is for one thread only."""
+    """Evaluates nodes, by LPs or by `sdp+rlt`. It learns as it goes, so it suits one thread."""
 
     def __init__(self, model: Model, incumbent: Incumbent) -> None:
         self.model, self.incumbent = model, incumbent

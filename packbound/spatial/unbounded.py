@@ -17,12 +17,15 @@ from packbound.spatial.model import Floats, Model
 from packbound.spatial.presolve.restate import Restatement
 
 _STARTS, _RANDOM_AIMS, _MAX_AXES = 3, 4, 100
+_MAX_ENTRIES = 10**7  # of the rows' slopes, which are held densely
 
 
 def endless_path(
     problem: Problem, restatement: Restatement, model: Model, best: FeasiblePoint | None
 ) -> list[list[str]] | None:
     """The certificate's `path`: a half-line, bent only in variables that name the objective."""
+    if problem.size * len(restatement.plain_sides) > _MAX_ENTRIES:
+        return None
     for start in _starts(problem, best):
         for direction in _directions(model, restatement, start, best):
             if out_of_time():

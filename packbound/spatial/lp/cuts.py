@@ -12,7 +12,7 @@ from packbound.spatial.region import Region
 _MAX_ENTRIES = 2_000_000  # of the table, beyond which no new cut is stored
 _CYCLE_VIOLATION, _SQUARE_VIOLATION = 0.02, 1e-4
 _SQUARES_OF_A_CLIQUE = 3
-_LONGEST_CYCLE = 16
+_LONGEST_CYCLE, _MAX_CYCLE_VARIABLES = 16, 5000  # the search for them takes quadratic time
 
 
 class Cuts:
@@ -34,7 +34,7 @@ class Cuts:
         self._tables = [model.columns(each[:, None], each[None, :]) for each in self._cliques]
 
     def cycles(self, region: Region, point: Floats) -> Floats:
-        if len(self._graph[1]) < 6:
+        if len(self._graph[1]) < 6 or self._model.width > _MAX_CYCLE_VARIABLES:
             return np.zeros((0, 3))
         found = {_canonical(cycle) for cycle in _odd_cycles(*self._graph, point).tolist()}
         new = sorted(found - self._row_of.keys())

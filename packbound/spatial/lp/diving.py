@@ -37,9 +37,8 @@ class Diver:
             incumbent.offer(self._heuristics.rounded(self._x(relaxed.point)))
             if region.floor < incumbent.goal and number == 0:
                 self.descend(relaxed.point)
-            if region.floor < incumbent.goal and (
-                number or len(self._chooser.fractional(relaxed.point))
-            ):
+            is_new = number or len(self._chooser.fractional(relaxed.point))
+            if region.floor < incumbent.goal and is_new:
                 self._dive(region, relaxed)
         is_needed = incumbent.best is None or not len(self._integers)
         if number == 1 and region.floor < incumbent.goal and is_needed:

@@ -22,7 +22,6 @@ class Prover:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._cutoff = np.array([[2.0 * model.width, 0.0]])
-        self.repairs = 0
 
     def inequality(
         self, region: Region, rows: Floats, duals: Floats, on_cost: float, ranges: Floats
@@ -90,7 +89,6 @@ class Prover:
     ) -> list[int] | None:
         """Integer weights next to these, for which the `bad` columns vanish exactly."""
         model, known = self._model, self._known
-        self.repairs += 1
         for cut in model.cuts[len(known.rows) - 2 * len(model.problem.rows) - 1 :]:
             known.add_cut(cut)
         box = self._box(region, rows)

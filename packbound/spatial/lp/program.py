@@ -65,7 +65,6 @@ class Program:
         table, end = model.table, model.table.start[1]
         self._cost = -np.bincount(table.column[:end], table.value[:end], len(table.keys))
         self._is_continuous = np.zeros(len(table.keys), dtype=np.int32)
-        self.solves = 0
         self.work = 0.0  # about the time spent, in small solves, but the same in every run
         self._has_basis = self._is_loaded = False
 
@@ -149,7 +148,6 @@ class Program:
             self._highs.setOptionValue("simplex_strategy", _DUAL)
 
     def _run(self) -> Any:
-        self.solves += 1
         is_fresh = False
         for _ in range(_MAX_RESTARTS):
             self._highs.run()

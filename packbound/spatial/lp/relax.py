@@ -16,6 +16,7 @@ from packbound.spatial.region import Leaf, Region, Relaxed, Sum
 
 _NO_PRODUCTS = np.zeros((0, 2), dtype=np.int64)
 _MOST_NEW_ROWS, _MOST_NEW_CUTS = 400, 60
+_PATIENCE = 4  # nodes in a row for which a row may be slack, before it is dropped
 _WORK_OF_CUTS, _FEW_PRODUCTS, _WORTHWHILE = 400, 200, 0.03
 
 Family = Callable[[Region, Floats], Floats]  # the cuts that a point violates, as in `rows.violated`
@@ -42,7 +43,6 @@ class LinearRelaxation:
         self._untried: list[Family] = [cuts.cycles, self._products_of_rows, cuts.squares]
         self._families: list[Family] = []
         self._wanted = np.zeros(len(model.table.keys), dtype=np.int64)
-        self.patience = 4
 
     def first_start(self, region: Region) -> Start:
         """The problem's rows, and the envelopes that a point far below and far above violates."""
@@ -67,7 +67,7 @@ class LinearRelaxation:
             narrowed = self._use(region, solution, 1.0, effort.least_gain)
             if region.floor >= goal or solution.point is None:
                 break
-            start = program.start(self.patience if attempt == 0 else math.inf)
+            start = program.start(_PATIENCE if attempt == 0 else math.inf)
             if not len(narrowed):
                 break
             region.propagate(narrowed, effort.passes, effort.least_gain)
