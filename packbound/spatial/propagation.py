@@ -188,7 +188,8 @@ def propagate(
     Returns the verdict, the row that gave it, and the log's length.
     """
     first, second, start, column = table.first, table.second, table.start, table.column
-    last_visit, visit, count = np.zeros(rows, dtype=np.int64), 1, 0
+    last_visit, visit = np.zeros(rows, dtype=np.int64), 1
+    count: int = np.int64(0)  # type: ignore[assignment]  # a plain 0 would compile `narrow` twice
     for number in range(passes):
         at_start = count
         for row in range(0 if cutoff < np.inf else 1, rows):

@@ -1,13 +1,16 @@
 """The global optimum of any QCQP: restate it, search, and prove what the search found."""
 
 import math
+import time
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
+from packbound.boxqp import nodes as box_nodes
+from packbound.boxqp.scaled import whole_problem
 from packbound.branching.result import SolveResult
 from packbound.branching.search import NO_POINT, Search
 from packbound.branching.tree import Tree
@@ -38,10 +41,27 @@ def solve(problem: Problem, **options: Any) -> SolveResult:
     on_box = Box(problem.lower, problem.upper).to_unit(problem.objective)
     search.size = problem.gap_scale(largest_coefficient(on_box))
     restatement = restate(problem)
+    before = time.perf_counter()
+    _compile_kernels(restatement.is_box_qp)
+    search.began += time.perf_counter() - before
     if restatement.is_box_qp:
         return solve_as_box_qp(problem, restatement, search)
     search.threads = 1  # see `Nodes`
     return _Run(problem, restatement, search).result()
+
+
+@cache
+def _compile_kernels(for_box_qp: bool) -> None:
+    """Compile or load the inner loops on a tiny problem, so that the time limit need not pay."""
+    triangle = np.triu(np.ones((3, 3)), 1)
+    rows = {} if for_box_qp else {"A_ub": [[1, 1, 1]], "b_ub": [2]}
+    problem = Problem.from_arrays(2 * triangle, [-2] * 3, lower=0, upper=1, **rows)
+    if for_box_qp:
+        whole = whole_problem(problem)
+        box_nodes.evaluate(whole, Search(), None, 0, whole.point(np.zeros(len(whole.C))))
+        return
+    model = Model(restate(problem))
+    Nodes(model, Incumbent(problem, model.problem, Search(sign=-1))).evaluate(None, 0, NO_POINT)
 
 
 class _Run:

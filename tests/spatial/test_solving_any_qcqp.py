@@ -12,8 +12,9 @@ from spatial.random_models import by_enumeration, by_scip, model
 import packbound
 from packbound import InputError, Problem
 from packbound.checker.qcqp_tree.walk import InvalidNode
+from packbound.spatial import region, writing
 from packbound.spatial import solve as solving
-from packbound.spatial import writing
+from packbound.spatial.lp import cuts, duals, program, relax
 from packbound.spatial.lp.diving import Diver
 
 
@@ -213,3 +214,24 @@ def test_a_node_that_the_checker_refuses_costs_strength_and_not_truth(monkeypatc
     monkeypatch.setattr(writing, "check_nodes", strict)
     result = solved(knapsack(12), gap=1e-9)
     assert result.status == "stalled" and len(result.certificate["nodes"]) <= 5
+
+
+def test_every_kernel_is_ready_before_the_clock_starts(monkeypatch):
+    called = set()
+    kernels = {
+        region: ("narrow", "propagate"),
+        program: ("columns", "matrix"),
+        duals: ("summed",),
+        relax: ("violated",),
+        cuts: ("_odd_cycles",),
+    }
+    for module, names in kernels.items():
+        for name in names:
+
+            def noted(*arguments, name=name, kernel=getattr(module, name)):  # noqa: B008
+                called.add(name)
+                return kernel(*arguments)
+
+            monkeypatch.setattr(module, name, noted)
+    solving._compile_kernels.__wrapped__(False)
+    assert called == {name for names in kernels.values() for name in names}

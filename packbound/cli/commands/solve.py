@@ -58,6 +58,9 @@ def _values(record: Record) -> dict[str, float]:
 
 
 def _solve(problem: Problem, options: dict[str, Any], report: Report | None) -> Result:
+    if report is not None:
+        report("starting; the first run also compiles")
+
     def show(state: Any) -> None:
         if report is not None:
             report(
