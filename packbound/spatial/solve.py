@@ -54,7 +54,7 @@ def solve(problem: Problem, **options: Any) -> SolveResult:
 def _compile_kernels(for_box_qp: bool) -> None:
     """Compile or load the inner loops on a tiny problem, so that the time limit need not pay."""
     triangle = np.triu(np.ones((3, 3)), 1)
-    rows = {} if for_box_qp else {"A_ub": [[1, 1, 1]], "b_ub": [2]}
+    rows: dict[str, Any] = {} if for_box_qp else {"A_ub": [[1, 1, 1]], "b_ub": [2]}
     problem = Problem.from_arrays(2 * triangle, [-2] * 3, lower=0, upper=1, **rows)
     if for_box_qp:
         whole = whole_problem(problem)
