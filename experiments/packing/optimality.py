@@ -2,6 +2,7 @@
 
     python -m experiments.packing.optimality                     every shipped n, from the start
     python -m experiments.packing.optimality --n 26..30 --missing
+    python -m experiments.packing.optimality --container circle
     python -m experiments.packing.optimality --replay            only replay what is shipped
 
 It saves after every n, and --missing passes over those that are shipped. Times are CPU seconds in
@@ -10,7 +11,9 @@ one process, without compilation.
 
 import resource
 import time
+from argparse import Namespace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from experiments import common
@@ -18,18 +21,22 @@ from packbound.checker import check
 from packbound.checker.fields import Certificate, claim
 from packbound.common.arguments import read_sizes
 from packbound.common.rounding import sqrt_up
+from packbound.packing.container import CIRCLE, SQUARE, Container, read_container
 from packbound.packing.exhaustive.prove import compile_kernels, prove
-from packbound.packing.exhaustive.shipped import SQUARE
+from packbound.packing.exhaustive.shipped import shelf_of
 from packbound.packing.stored import stored_points
 
-NAME = "packing/optimality"
+NAMES = {SQUARE: "packing/optimality", CIRCLE: "packing/optimality_circle"}
+BEST_KNOWN = {SQUARE: "best_known.csv", CIRCLE: "circle_best_known.csv"}
 GAP = 1e-9
 PUBLISHED_HOURS = {28: 53, 29: 50, 30: 21, 31: 26, 32: 61, 33: 13}  # Markot and Csendes; Markot
 
 
-def proved(n: int) -> tuple[Certificate, dict[str, Any]]:
+def proved(n: int, container: Container) -> tuple[Certificate, dict[str, Any]]:
     began = time.process_time()
-    certificate = prove(stored_points(n), GAP, Fraction(2)).certificate
+    # With nothing to beat, no wider gap is proved on the way, as when a shipped bound is at hand.
+    points = stored_points(n, container)
+    certificate = prove(points, GAP, Fraction(0), container=container).certificate
     if certificate is None:
         raise SystemExit(f"n = {n}: nothing was proved")
     return certificate, {
@@ -47,7 +54,7 @@ def replayed(certificate: Certificate, best: Fraction) -> dict[str, Any]:
     steps = [step[0] for finish in certificate["finishes"] for step in finish["steps"]]
     return {
         "n": certificate["n"],
-        "columns": " ".join(str(len(borders) - 1) for borders in certificate["columns"]),
+        "columns": _columns(certificate),
         "pieces": len(certificate["pieces"]),
         "nodes": sum(piece["nodes"] for piece in certificate["pieces"]),
         "finishes": len(certificate["finishes"]),
@@ -57,10 +64,10 @@ def replayed(certificate: Certificate, best: Fraction) -> dict[str, Any]:
     }
 
 
-def recorded() -> dict[int, dict[str, Any]]:
-    if not common.results_file(NAME).exists():
+def recorded(container: Container = SQUARE) -> dict[int, dict[str, Any]]:
+    if not common.results_file(NAMES[container]).exists():
         return {}
-    return {int(row["n"]): row for row in common.load_results(NAME)}
+    return {int(row["n"]): row for row in common.load_results(NAMES[container])}
 
 
 def main() -> None:
@@ -68,28 +75,50 @@ def main() -> None:
     parser.add_argument("--n", help="such as 5,9,20..30 (default: all shipped)")
     parser.add_argument("--missing", action="store_true", help="pass over those that are shipped")
     parser.add_argument("--replay", action="store_true", help="replay what is shipped")
+    parser.add_argument("--container", choices=("square", "circle"), help="(default: both)")
     arguments = parser.parse_args()
-    rows = common.read_csv(arguments.data / "packing" / "best_known.csv")
-    best = {int(row["n"]): Fraction(row["distance"]) for row in rows}
     compile_kernels()
-    for n in read_sizes(arguments.n or SQUARE.sizes(), most=50):
-        if arguments.missing and n in SQUARE.sizes():
+    for container in [read_container(arguments.container)] if arguments.container else NAMES:
+        run(container, arguments)
+
+
+def run(container: Container, arguments: Namespace) -> None:
+    shelf = shelf_of(container)
+    rows = common.read_csv(arguments.data / "packing" / BEST_KNOWN[container])
+    best = {int(row["n"]): Fraction(row["distance"]) for row in rows}
+    for n in read_sizes(arguments.n or shelf.sizes(), most=50):
+        if arguments.missing and n in shelf.sizes():
             continue
-        certificate, costs = (SQUARE.certificate(n), {}) if arguments.replay else proved(n)
-        record = recorded().get(n, {}) | replayed(certificate, best[n]) | costs
-        records = recorded() | {n: record | {"bytes": SQUARE.add(certificate)}}
-        common.save_results(NAME, [records[size] for size in sorted(records)])
-        print(records[n], flush=True)
+        certificate, costs = (
+            (shelf.certificate(n), {}) if arguments.replay else proved(n, container)
+        )
+        ship(container, certificate, replayed(certificate, best[n]) | costs)
+
+
+def ship(container: Container, accepted: Certificate, record: dict[str, Any]) -> None:
+    n, records = accepted["n"], recorded(container)
+    records[n] = records.get(n, {}) | record | {"bytes": shelf_of(container).add(accepted)}
+    common.save_results(NAMES[container], [records[size] for size in sorted(records)])
+    print(records[n], flush=True)
+
+
+def _columns(certificate: Certificate) -> str:
+    """The tiles in each row, or for the circle just their number."""
+    if "arcs" in certificate:
+        return f"all {len(certificate['order'])}"
+    return " ".join(str(len(borders) - 1) for borders in certificate["columns"])
 
 
 def _tiles(columns: str) -> str:
+    if columns.startswith("all "):
+        return columns.removeprefix("all ")
     counts = list(map(int, columns.split()))
     if len(set(counts)) == 1:
         return f"{counts[0]} \u00d7 {len(counts)}"
     return f"{sum(counts)} in {len(counts)} rows"
 
 
-def costs_table() -> str:
+def costs_table(container: Container) -> str:
     heading = [
         "n",
         "Tiles",
@@ -115,7 +144,7 @@ def costs_table() -> str:
                 f"{float(row['replay_cpu_seconds']):.1f}",
                 f"{int(row['bytes']) / 1000:.1f}",
             ]
-            for n, row in recorded().items()
+            for n, row in recorded(container).items()
         ),
     )
 
@@ -131,7 +160,11 @@ def published_table() -> str:
     )
 
 
-TABLES = {"optimality-costs": costs_table, "optimality-published": published_table}
+TABLES = {
+    "optimality-costs": partial(costs_table, SQUARE),
+    "optimality-circle": partial(costs_table, CIRCLE),
+    "optimality-published": published_table,
+}
 
 if __name__ == "__main__":
     main()

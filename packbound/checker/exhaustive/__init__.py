@@ -3,11 +3,13 @@
 The certificate holds a plan, and the checker does the search again. To trust it, read:
 
     certificate.py  the whole check
-    plan.py         tiles cover the container and hold a point at most; the pieces miss no pattern
+    plan.py         a tile holds one point at most, and the pieces miss no pattern
+    covers.py       the tiles cover the container
     replay.py       the steps of a piece or a finish
     cases.py        counting, symmetry and branching
     octagons.py     a cut or a split loses no point; the analysis of rounding
     stress.py       the test that finishes the hardest patterns
+    circle.py       what only the circle needs
 
 choices.py makes it fast, and cannot make it wrong. eights.py and compiling.py compile it, and the
 same source also runs as plain Python. It imports NumPy, Numba and the checker's shared parts.

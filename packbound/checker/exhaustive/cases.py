@@ -12,6 +12,7 @@ Cases lie on a stack. Case c has the octagons from row c * tiles on, and the set
 import numpy as np
 
 from packbound.checker.exhaustive import choices
+from packbound.checker.exhaustive.circle import confine
 from packbound.checker.exhaustive.compiling import inlined
 from packbound.checker.exhaustive.eights import count, first, load, smaller, store
 from packbound.checker.exhaustive.octagons import (
@@ -27,8 +28,9 @@ from packbound.checker.exhaustive.octagons import (
 HELD, UNDECIDED, AWAKE = range(3)  # An awake tile has yet to cut the others.
 TOP, NODES, PATTERN, SPLITS = range(4)
 
-# n, the limit on squared distances, each tile's neighbours, and the gains of `outweighed`
-Rules = tuple[int, float, np.ndarray, np.ndarray]
+# n, the limit on squared distances, each tile's neighbours, and the gains of `outweighed`. Then,
+# for the circle, the radius that each tile keeps within, and the set of tiles on the wall.
+Rules = tuple[int, float, np.ndarray, np.ndarray, np.ndarray, int]
 
 
 @inlined
@@ -60,7 +62,7 @@ def settle(
     octagons: np.ndarray, sets: np.ndarray, case: int, rules: Rules, notes: np.ndarray
 ) -> bool:
     """Let the held tiles cut the others. False means that the case is refuted."""
-    n, limit, neighbours, gains = rules
+    n, limit, neighbours, gains, radii, on_wall = rules
     held, undecided, awake = sets[case, HELD], sets[case, UNDECIDED], sets[case, AWAKE]
     if undecided and outweighed(held, undecided, n, gains):
         return False
@@ -71,16 +73,29 @@ def settle(
             undecided = 0
         elif count(held | undecided) == n:
             held, undecided, awake = held | undecided, 0, awake | undecided | owing
+        has_changed = True
         if awake & held:
             source = member(awake & held, choices.next_source(awake & held, notes))
             awake, owing, targets = awake & ~(1 << source), owing | 1 << source, held
         elif owing and undecided:
             source = first(owing)
-            owing, targets = owing & ~(1 << source), undecided
+            owing, targets, has_changed = owing & ~(1 << source), undecided, False
+        elif on_wall and awake & undecided:
+            source = first(awake & undecided)
+            awake, targets = awake & ~(1 << source), 0
         else:
             changed = undecided != sets[case, UNDECIDED]
             sets[case, HELD], sets[case, UNDECIDED], sets[case, AWAKE] = held, undecided, 0
             return not (changed and outweighed(held, undecided, n, gains))
+        if (
+            on_wall
+            and has_changed
+            and not confine(octagons, base + source, radii[source], on_wall >> source & 1)
+        ):
+            if held >> source & 1:
+                choices.note_failure(source, source, notes)
+                return False
+            undecided &= ~(1 << source)
         source_x, source_y = corners(load(octagons, base + source))
         targets &= neighbours[source] & ~(1 << source)
         while targets:

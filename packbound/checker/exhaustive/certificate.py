@@ -23,5 +23,7 @@ def finished_patterns(parts: list[Part]) -> set[str]:
 def statement(plan: Plan) -> str:
     """What is proved once every part has been replayed."""
     limit = shorten(plan.bound, up=True, digits=15)
-    points = f"any {plan.n} points in {plan.container.words}"
+    if plan.cover.holds_circles:
+        return f"{plan.n} circles of squared diameter {limit} do not fit in {plan.cover.words}"
+    points = f"any {plan.n} points in {plan.cover.words}"
     return f"{points} have a pair at squared distance below {limit}"

@@ -44,6 +44,13 @@ def crossing(
 
 
 @inlined
+def far_beyond(x: float, y: float) -> tuple[float, float]:
+    """A place far outside the circle, in the direction of a corner that is outside it."""
+    scale = 0.98 * 2.0**49 / np.sqrt(x * x + y * y)
+    return scale * x, scale * y
+
+
+@inlined
 def size(h: Eight) -> float:
     """The sum of an octagon's four widths."""
     h = h + turned(h, 4)

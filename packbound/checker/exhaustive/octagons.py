@@ -5,7 +5,7 @@ N_7 are (1, 0), (1, 1), (0, 1), (-1, 1) and so on. Corner k is where the lines o
 meet. The corners' convex hull holds the octagon even if a side is redundant: any direction is
 a N_k + b N_(k+1) with a, b >= 0 for some k, so no point of the octagon lies beyond corner k in it.
 
-Rounding. Only octagons that hold a point of the container matter, and none grows beyond its tile.
+Rounding. Only octagons that hold a point of the container matter, and none grows beyond its box.
 With coordinates up to 2^47, that gives |h_k| <= 2^48, or 2^49 for the difference of two octagons.
 Corners are then whole numbers below 2^51, and so are all the points that `reach` keeps. So their
 sums and differences, and their products with the N_k, are exact in doubles. The only rounded
@@ -20,7 +20,7 @@ from packbound.checker.exhaustive import choices
 from packbound.checker.exhaustive.compiling import inlined
 from packbound.checker.exhaustive.eights import Eight, below, first, larger, load, replaced, turned
 
-SIDE = 2**48  # of the square, whose centre is the origin
+SIDE = 2**48  # of the square around the container, whose centre is the origin
 NORMAL_X = np.array([1.0, 1, 0, -1, -1, -1, 0, 1])
 NORMAL_Y = np.array([0.0, 1, 1, 1, 0, -1, -1, -1])
 EVERY_CORNER = 255

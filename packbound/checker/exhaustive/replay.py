@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packbound.checker.exhaustive import cases, choices, stress
+from packbound.checker.exhaustive import cases, choices, circle, stress
 from packbound.checker.exhaustive.cases import NODES, TOP
 from packbound.checker.exhaustive.compiling import compiled
+from packbound.checker.exhaustive.covers import WALL, inner_radius
 from packbound.checker.exhaustive.octagons import around, clip, limit_of
 from packbound.checker.exhaustive.plan import MAX_NODES, Part, Plan
 from packbound.checker.fields import require
@@ -32,8 +33,12 @@ class Search:
     """The rules of a plan, at one distance."""
 
     def __init__(self, plan: Plan, bound: Fraction) -> None:
-        self.tiles, self.limit = len(plan.boxes), limit_of(bound)
-        self.rules = (plan.n, self.limit, choices.neighbours(plan.boxes, self.limit), plan.gains)
+        self.tiles, self.limit = len(plan.boxes), limit_of(bound / plan.cover.size**2)
+        is_on_wall = [box in plan.cover.on_wall for box in plan.boxes]
+        on_wall = sum(flag << tile for tile, flag in enumerate(is_on_wall))
+        self.radii = np.where(is_on_wall, float(WALL), float(inner_radius(bound)))  # if round
+        neighbours = choices.neighbours(plan.boxes, self.limit)
+        self.rules = (plan.n, self.limit, neighbours, plan.gains, self.radii, on_wall)
         self._whole_tiles = np.array([around(*box) for box in plan.boxes], float)
         self._stack = np.empty(STACK_PLACES * self.tiles * 8)
 
@@ -41,7 +46,9 @@ class Search:
         """The case that admits every packing whose pattern begins with `prefix`."""
         held = sum(1 << tile for tile, bit in enumerate(prefix) if bit == "1")
         undecided = 2**self.tiles - 2 ** len(prefix)
-        return Case(self._whole_tiles.copy(), np.array([[held, undecided, held]], np.int64))
+        return Case(
+            self._whole_tiles.copy(), np.array([[held, undecided, held | undecided]], np.int64)
+        )
 
     def settle(self, case: Case) -> bool:
         """Shrink the case in place. False means that it is refuted."""
@@ -55,6 +62,13 @@ class Search:
         clip(high.octagons.reshape(-1), tile, side + 4, -float(level))
         low.sets[0, cases.AWAKE] = high.sets[0, cases.AWAKE] = 1 << tile
         return low, high
+
+    def turned(self, case: Case, tile: int, side: int, level: int, move: int) -> Case:
+        """Only for a whole pattern, after which no rule asks where the tiles or the anchor lie."""
+        result = Case(case.octagons.copy(), case.sets.copy())
+        circle.turn(result.octagons, tile, side, level, move)
+        result.sets[0, cases.AWAKE] = result.sets[0, cases.HELD]
+        return result
 
     def run(
         self,
@@ -111,8 +125,10 @@ def replay_part(plan: Plan, part: Part, finished: set[str], watch: Watch) -> Non
         if kind == "split":
             pending += reversed(search.split(case, *details))
             require(len(pending) <= MAX_OPEN_CASES, f"{name} is nested too deeply")
+        elif kind == "turn":
+            pending.append(search.turned(case, *details))
         else:
-            holds = stress.refutes(details[0], case.octagons, search.limit)
+            holds = stress.refutes(details[0], case.octagons, search.limit, search.radii)
             require(holds, f"{name} has a stress that refutes nothing")
         watch(1)
     require(not pending, f"{name} leaves a case open")

@@ -15,12 +15,20 @@ import numpy as np
 
 from packbound.checker.exhaustive import choices, stress
 from packbound.checker.exhaustive.compiling import compiled
+from packbound.checker.exhaustive.covers import WALL
 from packbound.checker.exhaustive.eights import load, spread, turned
 from packbound.checker.exhaustive.octagons import NORMAL_X, NORMAL_Y, SIDE, barred, corners, reach
+from packbound.checker.exhaustive.plan import THE_WALL
 from packbound.checker.exhaustive.replay import Case, Search
 
 _SHORT_SEARCH = 20  # nodes, which cost less than an LP
+# While the LP's margin is this share of the container, plain splitting often does better.
+_COARSE, _LONG_SEARCH = 2e-3, 60
 _WORTH_TRIMMING = 0.8  # the share of a width that is left
+_NEARLY_TIGHT = 1e-3  # a margin, in radii, at which the LP's stress is the packing's own
+_CANDIDATES = 10
+_TANGENTS = 5
+_PRICE_OF_THE_WALL = 100.0
 _LENGTHS = np.hypot(NORMAL_X, NORMAL_Y)[:4]
 _DIRECTIONS = np.column_stack([NORMAL_X, NORMAL_Y])[:4] / _LENGTHS[:, None]
 
@@ -36,75 +44,140 @@ class Relaxed(NamedTuple):
     normals: np.ndarray
     levels: np.ndarray
     weights: np.ndarray
+    pushes: np.ndarray  # of a circle's wall on each point
     unit: float  # of the LP's unknowns
 
 
-def finish(search: Search, pattern: str, look: Callable[[np.ndarray], None]) -> list[Step]:
-    """Steps that refute the pattern.
+class _Open(NamedTuple):
+    case: Case
+    pinned: int  # in the circle, the point that keeps the packing from turning
+    patience: int  # in nodes of the checker's search, before an LP is tried
+    split: tuple[int, int, int] | None = None  # the tile, side and level, if they are known
 
-    `look` sees the points of each LP that refutes nothing, in the unit square, and may raise.
-    """
+
+def finish(
+    search: Search, pattern: str, is_round: bool, look: Callable[[np.ndarray], None]
+) -> list[Step]:
+    """Steps that refute the pattern. `look` sees the points of each vain LP, and may raise."""
     tiles = np.array([tile for tile, bit in enumerate(pattern) if bit == "1"])
-    solver, distance = new_solver(), math.sqrt(search.limit)
+    solver = new_solver()
+    radii = search.radii[tiles] if is_round else None
     steps: list[Step] = []
-    # A case, and the tile, side and level at which it is to be split, if that is known.
-    pending: list[tuple[Case, tuple[int, int, int] | None]] = [(search.start(pattern), None)]
+    pending = [_Open(search.start(pattern), 0, 1)]
     while pending:
-        case, split = pending.pop()
-        if nodes := search.run(case, _SHORT_SEARCH if split is None else 1, lambda nodes: None):
+        case, pinned, patience, split = pending.pop()
+        if nodes := search.run(case, patience if split is None else 1, lambda nodes: None):
             steps.append(["search", nodes])
             continue
         search.settle(case)
         then = None
         if split is None or not _is_inside(case, *split):  # Cuts may have passed the level by now.
             octagons = case.octagons[tiles]
-            relaxed = relax(solver, octagons, search.limit)
-            if relaxed.margin < 0 and (forces := _forces(relaxed, tiles, case, search.limit)):
+            relaxed = relax(solver, octagons, search.limit, radii)
+            if relaxed.margin < 0 and (forces := forces_of(relaxed, tiles, case, search)):
                 steps.append(["stress", forces])
                 continue
-            look(relaxed.points / SIDE + 0.5)
-            point, side = _where_to_split(relaxed, octagons, distance)
-            level, *more = _levels(solver, relaxed, octagons[point], point, side)
-            split = (int(tiles[point]), side, level)
+            look(relaxed.points)
+            patience = _LONG_SEARCH if relaxed.margin > _COARSE * WALL else _SHORT_SEARCH
+            if is_round and (turn := _turn(relaxed, octagons, pinned)):
+                steps.append(["turn", int(tiles[turn[0]]), *turn[1:]])
+                pending.append(_Open(search.turned(case, *steps[-1][1:]), turn[0], patience))
+                continue
+            tile, side, (level, *more) = _best_split(solver, relaxed, search, case, tiles)
+            split = (tile, side, level)
             then = (*split[:2], more[0]) if more else None
         steps.append(["split", *split])
         low, high = search.split(case, *split)
-        pending += [(high, then), (low, None)]
+        pending += [_Open(high, pinned, patience, then), _Open(low, pinned, patience)]
     return steps
+
+
+def _turn(relaxed: Relaxed, octagons: np.ndarray, pinned: int) -> tuple[int, int, int, int] | None:
+    """The point, side, level and move of a turn, if the pinned point bears no stress.
+
+    The stressed points could then turn together, and every angle would need its own finish. This
+    happens once on a path at most, since a turn widens every octagon.
+    """
+    loads = np.bincount(relaxed.pairs.ravel(), relaxed.weights.repeat(2), len(octagons))
+    if pinned or loads[pinned] > 1e-9 or not 0 <= relaxed.margin < _NEARLY_TIGHT * WALL:
+        return None
+    options = []
+    for point in np.flatnonzero(loads > 0.3 * loads.max()):
+        for side in (0, 2):
+            h = octagons[point]
+            level, v = int(h[side] - h[side + 4]) // 2, -min(h[2 - side], h[6 - side])
+            w = h[side] - level + 1
+            if v > 0 and v * v > 8 * w * WALL:
+                move = math.ceil(2 * w * WALL / (v + math.sqrt(v * v - 4 * w * WALL))) + 2
+                options.append((int(point), side, level, move))
+    return min(options, key=lambda option: option[3], default=None)
 
 
 def _is_inside(case: Case, tile: int, side: int, level: int) -> bool:
     return bool(-case.octagons[tile, side + 4] < level < case.octagons[tile, side])
 
 
+def _best_split(
+    solver: highspy.Highs, relaxed: Relaxed, search: Search, case: Case, tiles: np.ndarray
+) -> tuple[int, int, list[int]]:
+    """Trim the likeliest point if that is possible, since it opens no second branch.
+
+    Otherwise try halving each candidate, and take the one after which cuts leave least.
+    """
+    octagons = case.octagons[tiles]
+    candidates = _candidates(relaxed, octagons, math.sqrt(search.limit))
+    point, side = candidates[0]
+    levels, is_trim = _levels(solver, relaxed, octagons[point], point, side)
+    if is_trim or len(candidates) == 1:
+        return int(tiles[point]), side, levels
+    sizes = octagons.sum(axis=1).clip(0) + SIDE * 1e-6
+    loads = np.bincount(relaxed.pairs.ravel(), relaxed.weights.repeat(2), len(tiles))
+    loads = loads / (loads.max() or 1) + 0.3
+
+    def left(split: tuple[int, int, list[int]]) -> float:
+        """A measure of both halves, in which the stressed points count most."""
+        halves = filter(search.settle, search.split(case, split[0], split[1], split[2][0]))
+        shares = (
+            (half.octagons[tiles].sum(axis=1).clip(0) + SIDE * 1e-6) / sizes for half in halves
+        )
+        return sum(math.exp(0.5 * loads @ np.log(share)) for share in shares)
+
+    halvings = [
+        (int(tiles[p]), s, [int(octagons[p, s] - octagons[p, s + 4]) // 2]) for p, s in candidates
+    ]
+    return min(halvings, key=left)
+
+
 def _levels(
     solver: highspy.Highs, relaxed: Relaxed, octagon: np.ndarray, point: int, side: int
-) -> list[int]:
+) -> tuple[list[int], bool]:
     """One or two levels, in rising order: they trim what the LP rules out, or else halve.
 
     Halving alone would leave both halves open wherever the best packing lies near the line.
     """
     start, end = -octagon[side + 4], octagon[side]
     if not 0 <= relaxed.margin < math.inf:
-        return [int((start + end) // 2)]
+        return [int((start + end) // 2)], False
     normal, margin = np.array([NORMAL_X[side], NORMAL_Y[side]]), 2 * len(relaxed.points)
     centre = normal @ (octagon[[0, 2]] - octagon[[4, 6]]) / 2
-    solver.changeColBounds(margin, 0, 0)
-    ends = []
+    for column in range(margin, solver.getNumCol()):
+        solver.changeColBounds(column, 0, 0)
+    ends, columns = [], np.array([2 * point, 2 * point + 1], np.int32)
     for sign in (1, -1):
-        solver.changeColsCost(2, np.array([2 * point, 2 * point + 1], np.int32), sign * normal)
+        solver.changeColsCost(2, columns, sign * normal)
         solver.run()
-        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return [int((start + end) // 2)]
-        ends.append(centre + sign * solver.getObjectiveValue() * relaxed.unit)
+        status, least = solver.getModelStatus(), solver.getObjectiveValue()
+        solver.changeColsCost(2, columns, np.zeros(2))
+        if status != highspy.HighsModelStatus.kOptimal:
+            return [int((start + end) // 2)], False
+        ends.append(centre + sign * least * relaxed.unit)
     spare = 0.02 * (ends[1] - ends[0]) + 0.002 * (end - start)
     low, high = max(start, ends[0] - spare), min(end, ends[1] + spare)
     if high - low >= _WORTH_TRIMMING * (end - start):
-        return [int((low + high) // 2)]
+        return [int((low + high) // 2)], False
     worthwhile = 0.25 * min(high - low, (end - start) - (high - low))
-    return [
-        int(level) for level, cut in ((low, low - start), (high, end - high)) if cut > worthwhile
-    ]
+    ends_cut = (low, low - start), (high, end - high)
+    return [int(level) for level, cut in ends_cut if cut > worthwhile], True
 
 
 def new_solver() -> highspy.Highs:
@@ -150,7 +223,9 @@ def _chords(octagons: np.ndarray, limit: float) -> np.ndarray:
     return rows[:count]
 
 
-def relax(solver: highspy.Highs, octagons: np.ndarray, limit: float) -> Relaxed:
+def relax(
+    solver: highspy.Highs, octagons: np.ndarray, limit: float, radii: np.ndarray | None = None
+) -> Relaxed:
     """The unknowns are the points' offsets from their octagons' centres, and then the margin."""
     n, chords = len(octagons), _chords(octagons.reshape(-1), limit)
     pairs, normals, levels = chords[:, :2].astype(int), chords[:, 2:4], chords[:, 4]
@@ -177,32 +252,67 @@ def relax(solver: highspy.Highs, octagons: np.ndarray, limit: float) -> Relaxed:
         np.append(np.tile([1.0, 1.0, -1.0, 1.0], n), entries),
         np.zeros(size, np.int32),
     )  # fmt: skip
+    pushes = np.zeros((n, 2))
+    if radii is not None:
+        point, inward = _tangents(octagons, radii)
+        solver.addRows(
+            len(point),
+            (-radii[point] - 1 - (inward * centres[point]).sum(axis=1)) / unit,
+            np.full(len(point), math.inf),
+            inward.size,
+            np.arange(0, inward.size, 2, dtype=np.int32),
+            np.column_stack([2 * point, 2 * point + 1]).astype(np.int32).ravel(),
+            inward.ravel(),
+        )
+        # At a price, the wall gives way. An octagon outside it then yields a stress like any other.
+        walls = np.arange(rows, rows + len(point), dtype=np.int32)
+        solver.addCol(_PRICE_OF_THE_WALL, 0, math.inf, len(walls), walls, np.ones(len(walls)))
     solver.run()
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return Relaxed(centres, math.inf, pairs, normals, levels, np.zeros(len(i)), unit)
+        return Relaxed(centres, math.inf, pairs, normals, levels, np.zeros(len(i)), pushes, unit)
     solution = solver.getSolution()
-    values, weights = np.array(solution.col_value) * unit, np.array(solution.row_dual)[2 * n :]
-    points = centres + values[:-1].reshape(n, 2)
-    return Relaxed(points, values[-1], pairs, normals, levels, weights.clip(0), unit)
+    values, weights = np.array(solution.col_value) * unit, np.array(solution.row_dual).clip(0)
+    points = centres + values[: 2 * n].reshape(n, 2)
+    if radii is not None:
+        np.add.at(pushes, point, inward * weights[rows:, None])
+    margin = -solver.getObjectiveValue() * unit
+    return Relaxed(points, margin, pairs, normals, levels, weights[2 * n : rows], pushes, unit)
 
 
-def _forces(
-    relaxed: Relaxed, tiles: np.ndarray, case: Case, limit: float
+def _tangents(octagons: np.ndarray, radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The points that can reach their radius, each several times, with inward normals there."""
+    following = np.roll(octagons, -1, axis=1)
+    normals = NORMAL_X + 1j * NORMAL_Y
+    places = 1j * (following * normals - octagons * np.roll(normals, -1))
+    (point,) = np.nonzero(abs(places).max(axis=1) > radii)
+    middle = np.exp(1j * np.angle(places[point].sum(axis=1, keepdims=True)))
+    angles = np.angle(places[point] / middle)
+    spread_out = np.linspace(angles.min(axis=1), angles.max(axis=1), _TANGENTS, axis=1)
+    inward = (-middle * np.exp(1j * spread_out)).ravel()
+    return point.repeat(_TANGENTS), np.column_stack([inward.real, inward.imag])
+
+
+def forces_of(
+    relaxed: Relaxed, tiles: np.ndarray, case: Case, search: Search
 ) -> list[list[int]] | None:
     """The LP's duals as a stress that the checker accepts, in few digits."""
-    exact = relaxed.normals * (relaxed.weights / relaxed.weights.max())[:, None]
-    sizes = case.octagons[tiles].sum(axis=1)[relaxed.pairs].sum(axis=1)
-    scale = 0.1 * sizes[relaxed.weights > 0].mean() / -relaxed.margin
+    exact = np.vstack([relaxed.normals * relaxed.weights[:, None], relaxed.pushes])
+    exact /= abs(exact).max() or 1
+    ends = np.vstack(
+        [tiles[relaxed.pairs], np.column_stack([tiles, np.full_like(tiles, THE_WALL)])]
+    )
+    sizes = case.octagons[tiles].sum(axis=1)[relaxed.pairs[relaxed.weights > 0]].sum(axis=1)
+    scale = 0.1 * sizes.mean() / -relaxed.margin if len(sizes) else 2**40
     for factor in (1, 8, 64, 2**40):
         rounded = np.rint(exact * min(max(scale, 4) * factor, 2**40)).astype(np.int64)
-        forces = np.column_stack([tiles[relaxed.pairs], rounded])[rounded.any(axis=1)].tolist()
-        if stress.refutes(forces, case.octagons, limit):
+        forces = np.column_stack([ends, rounded])[rounded.any(axis=1)].tolist()
+        if forces and stress.refutes(forces, case.octagons, search.limit, search.radii):
             return forces
     return None
 
 
-def _where_to_split(relaxed: Relaxed, octagons: np.ndarray, distance: float) -> tuple[int, int]:
-    """The point and side whose width costs the stressed pairs most.
+def _candidates(relaxed: Relaxed, octagons: np.ndarray, distance: float) -> list[tuple[int, int]]:
+    """The points and sides whose widths cost the stressed pairs most.
 
     If even exact arcs would leave the LP a margin, the fault lies with a pair that bears no
     stress, so the pair that overlaps most takes their place.
@@ -224,5 +334,6 @@ def _where_to_split(relaxed: Relaxed, octagons: np.ndarray, distance: float) -> 
     shares = (widths[pairs] ** 2) * sideways[:, None]
     shares *= (loss / (shares.sum(axis=(1, 2)) + 1))[:, None, None]
     np.add.at(scores, pairs, shares)
-    point, side = np.unravel_index(scores.argmax(), scores.shape)
-    return int(point), int(side)
+    sides, best = scores.argmax(axis=1), scores.max(axis=1)
+    points = np.argsort(-best, kind="stable")[:_CANDIDATES]
+    return [(int(p), int(sides[p])) for p in points if best[p] >= 0.1 * best.max()]

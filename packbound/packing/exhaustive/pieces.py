@@ -5,10 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from packbound.checker.exhaustive.octagons import SIDE
 from packbound.checker.exhaustive.plan import MAX_NODES, Plan
 from packbound.checker.exhaustive.replay import Search, Watch
+from packbound.packing.container import SQUARE, Container
 from packbound.packing.exact_distance import PrintedPoints, best_printing
 from packbound.packing.exhaustive.finish import Step, finish
+from packbound.packing.search.arena import arena_of
 from packbound.packing.search.polish import polish
 from packbound.runtime.deadline import out_of_time
 from packbound.runtime.interrupts import interruptible
@@ -22,6 +25,7 @@ class Goal(NamedTuple):
 
     bound: Fraction
     to_beat: float
+    container: Container = SQUARE
 
 
 class BetterPacking(Exception):
@@ -35,18 +39,21 @@ class _Stubborn(Exception):
     pass
 
 
-def refute_piece(plan: Plan, goal: Goal, prefix: str, watch: Watch) -> dict[str, Any]:
+def refute_piece(
+    plan: Plan, goal: Goal, prefix: str, may_defer: bool, watch: Watch
+) -> dict[str, Any]:
     """The piece's count of nodes, and the steps that finish each pattern that it leaves.
 
-    A pattern that takes many LPs gets None for now. The checker's own search does the work, so
-    a replay would only repeat it.
+    With `may_defer`, one that takes many LPs gets None. The checker's own search does the work,
+    so a replay would only repeat it.
     """
     search = Search(plan, goal.bound)
     finishes: dict[str, list[Step] | None] = {}
+    effort = _FIRST_EFFORT if may_defer else None
 
     def leave(pattern: str) -> None:
         try:
-            finishes[pattern] = refute_pattern(plan, goal, pattern, watch, _FIRST_EFFORT)["steps"]
+            finishes[pattern] = refute_pattern(plan, goal, pattern, watch, effort)["steps"]
         except _Stubborn:
             finishes[pattern] = None
 
@@ -59,22 +66,24 @@ def refute_pattern(
     plan: Plan, goal: Goal, pattern: str, watch: Watch, effort: int | None = None
 ) -> dict[str, list[Step]]:
     """A pattern that cannot be refuted holds a better packing, and the LPs' points lead to it."""
-    looks = 0
+    looks, arena = 0, arena_of(goal.container)
+    to_beat = goal.to_beat / arena.length
 
-    def look(points: np.ndarray) -> None:
+    def look(on_grid: np.ndarray) -> None:
         nonlocal looks
         looks += 1
         watch(0)
-        points = points.clip(0, 1)
-        if looks % _LPS_BETWEEN_POLISHES == 0 or _least_distance(points) > goal.to_beat:
-            polished = polish(points.reshape(-1), goal.to_beat, out_of_time)
-            if polished.distance > goal.to_beat:
-                raise BetterPacking(best_printing(list(map(tuple, polished.points.reshape(-1, 2)))))
+        lying = on_grid[:, ::-1] if arena.height < 1 else on_grid
+        points = arena.confine((lying / SIDE + (0.5, arena.height / 2)).reshape(-1), to_beat)
+        if looks % _LPS_BETWEEN_POLISHES == 0 or _least_distance(points.reshape(-1, 2)) > to_beat:
+            polished = polish(points, to_beat, out_of_time, arena)
+            if polished.distance > to_beat:
+                raise BetterPacking(best_printing(arena.place(polished.points), goal.container))
         if looks == effort:
             raise _Stubborn
 
     with interruptible():
-        return {"steps": finish(Search(plan, goal.bound), pattern, look)}
+        return {"steps": finish(Search(plan, goal.bound), pattern, goal.container.is_round, look)}
 
 
 def _least_distance(points: np.ndarray) -> float:

@@ -23,8 +23,8 @@ _PROBE_NODES = 5000
 class Proof:
     """Each piece and finish keeps the bound that it refuted, and so serves any larger claim."""
 
-    def __init__(self, n: int, bound: Fraction, tiling: Tiling, quickly: bool = False) -> None:
-        self._head = head(n, bound, tiling)
+    def __init__(self, n: int, goal: Goal, tiling: Tiling, quickly: bool = False) -> None:
+        self._head = head(n, goal.bound, tiling, goal.container)
         self._plan = read_plan(self._head)
         self._estimates = sampling.pieces(self._plan, stop_if_late, quickly)
         self._pieces: dict[str, tuple[Fraction, int]] = {}
@@ -41,12 +41,16 @@ class Proof:
         nodes = search.run(largest, _PROBE_NODES, stop_if_late) or _PROBE_NODES
         return (time.monotonic() - start) / nodes * sum(self._estimates.values())
 
-    def refute_pieces(self, goal: Goal, workers: Workers, progress: Progress) -> None:
+    def refute_pieces(
+        self, goal: Goal, workers: Workers, progress: Progress, may_defer: bool = False
+    ) -> None:
         """In a random order, so that the pace so far tells the time that is left."""
         prefixes = [prefix for prefix in self._estimates if prefix not in self._pieces]
         random.Random(0).shuffle(prefixes)
         tasks = {
-            prefix: Task(partial(refute_piece, self._plan, goal, prefix), self._estimates[prefix])
+            prefix: Task(
+                partial(refute_piece, self._plan, goal, prefix, may_defer), self._estimates[prefix]
+            )
             for prefix in prefixes
         }
         before = self.share_done()

@@ -7,15 +7,17 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from packbound.checker.exhaustive import stress
-from packbound.checker.exhaustive.plan import MAX_TILES, read_plan
+from packbound.checker.exhaustive.covers import MAX_TILES
+from packbound.checker.exhaustive.plan import read_plan
 from packbound.checker.exhaustive.replay import Search
 from packbound.checker.fields import Certificate
 from packbound.common.rounding import decimal_down
+from packbound.packing.container import SQUARE, Container
 from packbound.packing.exact_distance import PrintedPoints, proved_distance
 from packbound.packing.exhaustive import finish, sampling
 from packbound.packing.exhaustive.pieces import BetterPacking, Goal
 from packbound.packing.exhaustive.proof import Proof
-from packbound.packing.exhaustive.tilings import Tiling, head
+from packbound.packing.exhaustive.tilings import Grid, head
 from packbound.packing.exhaustive.workers import Workers, stop_if_late
 from packbound.packing.stored import stored_points
 from packbound.runtime import deadline, signals
@@ -44,9 +46,13 @@ def prove(
     time_limit: float | None = None,
     workers: Workers = _HERE,
     progress: Progress = lambda *_: None,
+    container: Container = SQUARE,
 ) -> Proved:
-    """`at_hand` is a proved bound on the distance, which only decides what is worth proving."""
-    prover = _Prover(points, at_hand, workers, progress)
+    """`at_hand` is a proved bound on the distance, which only decides what is worth proving.
+
+    The container is SQUARE, CIRCLE or any rectangle.
+    """
+    prover = _Prover(points, container, at_hand, workers, progress)
     try:
         with interruptible():
             compile_kernels()
@@ -60,18 +66,55 @@ def prove(
     return Proved(prover.points, prover.certificate, status)
 
 
-def goal_for(distance: Fraction, gap: float) -> Goal:
+def refute(
+    n: int, container: Container, distance: Fraction, workers: Workers = _HERE
+) -> Certificate | PrintedPoints | None:
+    """A certificate that n points cannot keep the distance, or points that keep it to about 1e-12.
+
+    None means that the time limit in force came first, or that the tiles would be too many.
+    The container is as in `prove`.
+    """
+    distance = min(distance, 2 * max(container.width, container.height))
+    goal = Goal(distance**2, float(distance) * (1 - 1e-12), container)
+    try:
+        with interruptible():
+            if (proof := _planned(n, goal)) is None:
+                return None
+            proof.refute_pieces(goal, workers, lambda *_: None)
+            proof.refute_stubborn(goal, workers)
+            return proof.certificate(goal.bound)
+    except BetterPacking as found:
+        return found.points
+    except TimeoutError:
+        return None
+
+
+def _planned(n: int, goal: Goal, quickly: bool = False) -> Proof | None:
+    tiling = sampling.cheapest_tiling(n, goal.bound, goal.container, stop_if_late, quickly)
+    return None if tiling is None else Proof(n, goal, tiling, quickly)
+
+
+def goal_for(distance: Fraction, gap: float, container: Container = SQUARE) -> Goal:
     """The distance gains less than the gap, and the radius gains less than the distance."""
-    target = min(distance * (1 + Fraction(gap) * Fraction(99, 100)), Fraction(2))
+    target = distance * (1 + Fraction(gap) * Fraction(99, 100))
+    target = min(target, 2 * max(container.width, container.height))
     digits = 4 + max(0, math.ceil(-math.log10(gap)))
-    return Goal(decimal_down(target**2, digits), float(distance + (target - distance) / 4))
+    return Goal(
+        decimal_down(target**2, digits), float(distance + (target - distance) / 4), container
+    )
 
 
 class _Prover:
     def __init__(
-        self, points: PrintedPoints, at_hand: Fraction, workers: Workers, progress: Progress
+        self,
+        points: PrintedPoints,
+        container: Container,
+        at_hand: Fraction,
+        workers: Workers,
+        progress: Progress,
     ) -> None:
-        self.points, self._distance = points, proved_distance(points)
+        self.points, self._distance = points, proved_distance(points, container)
+        self._container = container
         self.certificate: Certificate | None = None
         self._best_bound, self._workers, self._progress = at_hand**2, workers, progress
 
@@ -91,15 +134,16 @@ class _Prover:
 
     def _catch_up(self) -> None:
         """A poor packing would need a far dearer plan, or more tiles than there can be."""
-        stored = stored_points(len(self.points))
-        if stored is not None and proved_distance(stored) > _POOR * self._distance:
+        stored = stored_points(len(self.points), self._container)
+        if stored is not None and proved_distance(stored, self._container) > _POOR * self._distance:
             self._adopt(stored, "packbound stores")
+
+    def _goal(self, gap: float) -> Goal:
+        return goal_for(self._distance, gap, self._container)
 
     def _plan(self, gap: float, quickly: bool = False) -> Proof | None:
         self._progress(0.0, None, float(self._distance))
-        n, bound = len(self.points), goal_for(self._distance, gap).bound
-        tiling = sampling.cheapest_tiling(n, bound, stop_if_late, quickly)
-        return None if tiling is None else Proof(n, bound, tiling, quickly)
+        return _planned(len(self.points), self._goal(gap), quickly)
 
     def _is_affordable(self, proof: Proof | None) -> bool:
         if proof is None:
@@ -122,14 +166,20 @@ class _Prover:
     def _complete(self, proof: Proof, gap: float) -> bool:
         while True:
             try:
+                # Stubborn patterns wait only if a wider gap is worth having in the meantime.
+                steps = [
+                    g
+                    for g in _STEPS_TO_THE_GAP
+                    if gap < g and self._goal(g).bound < self._best_bound
+                ]
                 proof.refute_pieces(
-                    goal_for(self._distance, gap),
+                    self._goal(gap),
                     self._workers,
                     lambda share, seconds: self._progress(share, seconds, float(self._distance)),
+                    bool(steps),
                 )
-                for step in (each for each in _STEPS_TO_THE_GAP if each > gap and proof.stubborn):
-                    if goal_for(self._distance, step).bound < self._best_bound:
-                        self._conclude(proof, step)
+                for step in steps if proof.stubborn else ():
+                    self._conclude(proof, step)
                 self._conclude(proof, gap)
                 return True
             except BetterPacking as better:
@@ -139,13 +189,13 @@ class _Prover:
                     proof = self._plan(gap) or proof
 
     def _conclude(self, proof: Proof, gap: float) -> None:
-        goal = goal_for(self._distance, gap)
+        goal = self._goal(gap)
         proof.refute_stubborn(goal, self._workers)
         self.certificate = proof.certificate(goal.bound)
         self._best_bound = min(self._best_bound, goal.bound)
 
     def _adopt(self, points: PrintedPoints, how: str) -> None:
-        distance = proved_distance(points)
+        distance = proved_distance(points, self._container)
         warnings.warn(
             f"the packing of {len(points)} with the distance {float(self._distance):.12f} is not "
             f"optimal: {how} one with {float(distance):.12f}, and we go on from that",
@@ -156,11 +206,11 @@ class _Prover:
 
 def compile_kernels() -> None:
     """Once and here, and not in every worker or on the clock."""
-    plan = read_plan(head(3, Fraction(1), Tiling((2, 2))))
+    plan = read_plan(head(3, Fraction(1), Grid((2, 2))))
     sampling.sample(plan, 1, lambda: None)
     search = Search(plan, plan.bound)
     case = search.start("1110")
     search.run(case, 1, lambda nodes: None)
     search.settle(case)
     finish.relax(finish.new_solver(), case.octagons[:3], search.limit)
-    stress.refutes([[0, 1, 1, 0]], case.octagons, search.limit)
+    stress.refutes([[0, 1, 1, 0]], case.octagons, search.limit, search.radii)

@@ -18,7 +18,8 @@ from packbound.checker.exhaustive.compiling import compiled
 from packbound.checker.exhaustive.eights import load
 from packbound.checker.exhaustive.plan import Plan, read_plan
 from packbound.checker.exhaustive.replay import Search
-from packbound.packing.exhaustive.tilings import Tiling, grids, head, variants
+from packbound.packing.container import Container
+from packbound.packing.exhaustive.tilings import Tiling, head, on_grid, tilings
 
 _CUTS_A_NODE = 5  # What a node costs before its first cut. Work is counted in cuts.
 _SPLITS_SAMPLED = 24
@@ -38,9 +39,9 @@ class Sample(NamedTuple):
 
 def sample(plan: Plan, width: int, watch: Callable[[], None], seed: int = 0) -> Sample:
     search, random = Search(plan, plan.bound), np.random.default_rng(seed)
-    root, notes = search.start(""), np.zeros(choices.NOTES)
+    root, notes = search.start(plan.stem), np.zeros(choices.NOTES)
     octagons, sets, shares = root.octagons[None], root.sets, np.ones(1)
-    whole, levels = root.octagons.sum(axis=1), []
+    whole, levels = root.octagons.sum(axis=1).clip(1), []
     for _ in range(search.tiles + _SPLITS_SAMPLED):
         watch()
         before = sets.copy()
@@ -103,7 +104,7 @@ def _chances(importance: np.ndarray, width: int) -> np.ndarray:
 
 
 def cheapest_tiling(
-    n: int, bound: Fraction, watch: Callable[[], None], quickly: bool = False
+    n: int, bound: Fraction, container: Container, watch: Callable[[], None], quickly: bool = False
 ) -> Tiling | None:
     """A race: the dearer half drops out, and the rest are sampled twice as widely.
 
@@ -118,7 +119,9 @@ def cheapest_tiling(
         while True:
             widths += width
             for tiling in runners:
-                taken = sample(read_plan(head(n, bound, tiling)), width, watch, seed=width)
+                taken = sample(
+                    read_plan(head(n, bound, tiling, container)), width, watch, seed=width
+                )
                 totals[tiling] += width * float(taken.work.sum())
                 spent += taken.spent
                 if taken.work.sum() <= taken.spent:  # The sample was the whole tree.
@@ -128,12 +131,12 @@ def cheapest_tiling(
             if quickly or len(runners) == 1 or spent > _TRIAL_SHARE * work:
                 return runners[0], work
 
-    if not (runners := grids(bound)):
+    if not (runners := list(tilings(bound, container))):
         return None
     tiling, work = race(runners, 24)
     if not quickly and spent < _TRIAL_SHARE * work / 2:
         width = int(min(max(work / 4e6, 100), _MAX_WIDTH / 4))
-        tiling, work = race([tiling, *variants(tiling, bound)], width)
+        tiling, work = race([tiling, *tiling.variants(on_grid(bound, container))], width)
     return tiling
 
 
@@ -154,5 +157,5 @@ def pieces(plan: Plan, watch: Callable[[], None], quickly: bool = False) -> dict
         cut(prefix + "0", inside[held + undecided == 0])
         cut(prefix + "1", inside[held == 1])
 
-    cut("", np.arange(len(taken.sets)))
+    cut(plan.stem, np.arange(len(taken.sets)))
     return found

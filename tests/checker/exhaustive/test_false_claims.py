@@ -11,9 +11,10 @@ from packbound.checker import check
 from packbound.checker.exhaustive import plan
 from packbound.checker.exhaustive.octagons import SIDE
 from packbound.checker.fields import InvalidCertificate
+from packbound.packing.container import CIRCLE, read_container
 from packbound.packing.exact_distance import proved_distance
 from packbound.packing.exhaustive.shipped import SQUARE
-from packbound.packing.exhaustive.tilings import Tiling, head
+from packbound.packing.exhaustive.tilings import Grid, head, tilings
 from packbound.packing.stored import stored_points
 
 WALL = SIDE // 2
@@ -26,7 +27,7 @@ def pieces(*prefixes):
 
 def four_points(bound="99/100", **changes):
     """The corners keep the distance 1, so this claim is false unless `bound` is above 1."""
-    start = head(4, Fraction(bound), Tiling((2, 2)))
+    start = head(4, Fraction(bound), Grid((2, 2)))
     return start | {"patience": 5, "pieces": pieces(""), "finishes": []} | changes
 
 
@@ -161,3 +162,52 @@ def test_no_damage_makes_a_false_claim_valid_or_raises_anything_else(path, value
     except InvalidCertificate:
         return
     assert certificate["n"] > 4
+
+
+def searching(n, bound, container):
+    start = head(n, bound, tilings(bound, container)[0], container)
+    return start | {"patience": 50, "pieces": pieces("1" * container.is_round), "finishes": []}
+
+
+def test_a_rectangle_holds_circles_that_just_touch_and_no_larger_ones():
+    sheet = read_container("3x2")
+    larger = searching(6, Fraction(1001, 1000) ** 2, sheet)
+    assert (
+        check(larger)
+        == "6 circles of squared diameter 1.002001 do not fit in a rectangle of 3 by 2"
+    )
+    assert check(searching(2, Fraction(401, 100), read_container("2x9")))
+    for false, reason in [
+        (searching(6, Fraction(1), sheet), "no finish"),
+        (searching(4, Fraction(4), read_container("2x9")), "no finish"),
+        (larger | {"bound": "1"}, "wall to wall"),
+        (larger | {"width": "4"}, "wall to wall|two points"),
+        (larger | {"height": "0"}, "not positive"),
+        (larger | {"symmetries": ["y,x"]}, "none of the container's"),
+    ]:
+        with pytest.raises(InvalidCertificate, match=reason):
+            check(false)
+
+
+def test_each_rule_of_the_circle_stops_a_false_claim():
+    """Seven points keep the distance 1, with one of them in the centre."""
+    true, false = (searching(7, Fraction(b), CIRCLE) for b in ("1001/1000", 1))
+    assert "any 7 points in the unit disc" in check(true)
+    for forged, reason in [
+        (false, "no finish"),
+        (true | {"bound": "1"}, "the length of 'rows'"),
+        (false | {"rows": [9, 99], "columns": [[9, 99]]}, "wall to wall"),
+        (false | {"arcs": false["arcs"][:-1]}, "wall to wall"),
+        (false | {"arcs": [-WALL, WALL], "order": [0]}, "two points|are the same"),
+        (false | {"order": false["order"][::-1]}, "begin with the anchor"),
+        (false | {"symmetries": ["x,-y"]}, "none of the container's"),
+        (false | {"pieces": pieces("10")}, "leave a gap"),
+    ]:
+        with pytest.raises(InvalidCertificate, match=reason):
+            check(forged)
+
+
+@pytest.mark.parametrize("step", [["turn", 0, 0, 0, 0], ["stress", [[0, -1, 1, 0]]]])
+def test_the_steps_of_the_circle_are_refused_in_the_square(step):
+    with pytest.raises(InvalidCertificate, match=r"in the circle|a tile in a step"):
+        check(four_points(finishes=finish(step)))

@@ -3,7 +3,9 @@
 Points are in thirds of the checker's unit, so that most lie between the lines of its grid.
 """
 
+import cmath
 import itertools
+import math
 import random
 from fractions import Fraction
 
@@ -13,12 +15,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from packbound.checker.exhaustive import cases, choices, octagons, stress
+from packbound.checker.exhaustive.covers import SYMMETRIES, WALL
 from packbound.checker.exhaustive.eights import spread
 from packbound.checker.exhaustive.octagons import SIDE, limit_of
-from packbound.checker.exhaustive.plan import SYMMETRIES, read_plan
+from packbound.checker.exhaustive.plan import read_plan
 from packbound.checker.exhaustive.replay import Case, Search
+from packbound.checker.fields import InvalidCertificate
+from packbound.packing.container import CIRCLE, read_container
 from packbound.packing.exhaustive import finish, sampling
-from packbound.packing.exhaustive.tilings import Tiling, grids, head
+from packbound.packing.exhaustive.tilings import Grid, head, tilings
 from packbound.packing.stored import stored_points
 
 NORMALS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)])
@@ -54,7 +59,8 @@ def assign(plan, points, rng):
 
 def follow(plan, planted, splits, rng):
     """Walk down the checker's tree to the packing, and return the case that is reached."""
-    tiles, levels = list(planted), np.array(list(planted.values())) @ NORMALS.T
+    tiles, normals = list(planted), NORMALS.tolist()
+    levels = np.array([[math.ceil(a * x + b * y) for a, b in normals] for x, y in planted.values()])
     pattern, search = sum(1 << tile for tile in tiles), Search(plan, plan.bound)
 
     def admits(case):
@@ -62,7 +68,7 @@ def follow(plan, planted, splits, rng):
         inside = levels <= 3 * case.octagons[tiles].astype(np.int64)
         return not held & ~pattern and not pattern & ~(held | undecided) and inside.all()
 
-    case, notes = search.start(""), np.zeros(choices.NOTES)
+    case, notes = search.start(plan.stem), np.zeros(choices.NOTES)
     while True:
         assert search.settle(case)
         assert admits(case)
@@ -85,8 +91,9 @@ def best_packing(n):
 
 def random_packing(tiling, rng):
     """Half of the coordinates lie on the borders of tiles."""
-    rows, columns = tiling.borders()
-    apart = 9 * max((b[1] - b[0]) ** 2 + (b[3] - b[2]) ** 2 for b in tiling.boxes())
+    rows, columns = tiling.fields().values()
+    boxes = read_plan(head(2, Fraction(4), tiling)).boxes
+    apart = 9 * max((b[1] - b[0]) ** 2 + (b[3] - b[2]) ** 2 for b in boxes)
     points = []
     for _ in range(100):
         point = tuple(
@@ -101,9 +108,9 @@ def random_packing(tiling, rng):
 def planted_cases():
     for n in (3, 5, 7, 9, 10, 13, 16, 19, 25):
         points = best_packing(n)
-        yield pytest.param(points, grids(kept_by(points))[n % 2 * (n > 5)], id=f"best {n}")
+        yield pytest.param(points, tilings(kept_by(points))[n % 2 * (n > 5)], id=f"best {n}")
     for seed, columns in enumerate([(4,) * 4, (3, 4, 3), (5,) * 4, (4, 5, 4, 5, 4), (6,) * 6] * 2):
-        tiling = Tiling(columns, 1 + seed // 5 / 8, rows_by_columns=seed % 3)
+        tiling = Grid(columns, 1 + seed // 5 / 8, rows_by_columns=seed % 3)
         yield pytest.param(random_packing(tiling, random.Random(seed)), tiling, id=f"random {seed}")
 
 
@@ -142,7 +149,7 @@ def test_symmetry_keeps_the_heaviest_image_and_no_stress_refutes_it(points, tili
         relaxed = finish.relax(finish.new_solver(), case.octagons[tiles], search.limit)
         forces = np.rint(relaxed.normals * relaxed.weights[:, None] * 2**40).astype(np.int64)
         nearest = np.column_stack([tiles[relaxed.pairs], forces]).tolist()
-        assert not stress.refutes(nearest, case.octagons, search.limit)
+        assert not stress.refutes(nearest, case.octagons, search.limit, search.radii)
 
 
 def test_a_row_of_points_that_just_fits_bears_any_stress_and_no_more():
@@ -150,10 +157,10 @@ def test_a_row_of_points_that_just_fits_bears_any_stress_and_no_more():
     row = np.array([octagons.around(x, x, 0, 0) for x in places], float)
     row[1] = octagons.around(-1000, 1000, 0, 0)
     push = [[1, 0, 2**40, 0], [2, 1, 2**40, 0]]
-    assert not stress.refutes(push, row, limit_of(Fraction(1, 4)))
+    assert not stress.refutes(push, row, limit_of(Fraction(1, 4)), None)
     too_far = limit_of(Fraction(1, 4) * (1 + Fraction(1, 10**12)))
-    assert stress.refutes(push, row, too_far)
-    assert not stress.refutes([[i, j, -x, -y] for i, j, x, y in push], row, too_far)
+    assert stress.refutes(push, row, too_far, None)
+    assert not stress.refutes([[i, j, -x, -y] for i, j, x, y in push], row, too_far, None)
 
 
 coordinate = st.integers(-SIDE // 2, SIDE // 2)
@@ -172,3 +179,75 @@ def test_a_wrong_crossing_loses_no_point(monkeypatch, suggestion):
     square, limit = np.array(octagons.around(0, SIDE // 4, 0, SIDE // 4), float), (SIDE / 8) ** 2
     with np.errstate(all="ignore"):
         assert stress.most_outside_disc(square, limit, -1.0, -1.0) >= -SIDE / 8
+
+
+@pytest.mark.parametrize("n", [3, 5, 8, 12])
+def test_no_rule_loses_circles_that_touch_the_walls_of_a_rectangle(n):
+    rng, diameter = random.Random(n), THIRDS // 5
+    across, up = (3 * THIRDS // 8 - diameter) // 2, (THIRDS - diameter) // 2
+    points = [(across, up), (across, up - diameter)]
+    for _ in range(2000):
+        point = tuple(rng.choice([-half, half, rng.randint(-half, half)]) for half in (across, up))
+        if len(points) < n and all(squared(point, other) >= diameter**2 for other in points):
+            points.append(point)
+    sheet, bound = read_container("8x3"), 64 * kept_by(points)
+    certificate = head(len(points), bound, tilings(bound, sheet)[0], sheet)
+    plan = read_plan(certificate | {"symmetries": []})
+    for turned in list(images(points))[:4]:
+        follow(plan, assign(plan, turned, rng), 20, rng)
+
+
+def anchored(n, anchor, mirror):
+    """The best packing in the circle, at the anchor, with its outer points exactly on the wall."""
+    points = [complex(float(x), mirror * float(y)) for x, y in stored_points(n, CIRCLE)]
+    distance = min(abs(p - q) for p, q in itertools.combinations(points, 2))
+    outer = [p for p in points if abs(p) ** 2 > 1 - distance**2]
+    start = outer.pop(anchor % len(outer))
+    slopes = [0, *(Fraction(math.tan(cmath.phase(p / start) / 2)) for p in outer)]
+    inner = [-3j * WALL * p * abs(start) / start for p in points if p not in [start, *outer]]
+    on_wall = [
+        (6 * WALL * t / Fraction(1 + t * t), 3 * WALL * Fraction(t * t - 1) / (1 + t * t))
+        for t in slopes
+    ]
+    return on_wall + [(round(p.real), round(p.imag)) for p in inner]
+
+
+@pytest.mark.parametrize(
+    ("n", "anchor", "mirror"), list(itertools.product((5, 8, 13, 17, 20), (0, 3), (1, -1)))
+)
+def test_no_rule_and_no_turn_loses_a_packing_in_the_circle(n, anchor, mirror):
+    rng, points = random.Random(n), anchored(n, anchor, mirror)
+    bound = 4 * kept_by(points)
+    plan = read_plan(head(n, bound, tilings(bound, CIRCLE)[0], CIRCLE) | {"symmetries": []})
+    planted = {0: points[0]}
+    for x, y in points[1:]:
+        is_on_wall = x * x + y * y == 9 * WALL**2
+        planted[
+            next(
+                tile
+                for tile, b in enumerate(plan.boxes)
+                if (b in plan.cover.on_wall) == is_on_wall
+                and 3 * b[0] <= x <= 3 * b[1]
+                and 3 * b[2] <= y <= 3 * b[3]
+            )
+        ] = x, y
+    search, case = follow(plan, planted, 40, rng)
+    tiles = np.array(sorted(planted))
+    relaxed = finish.relax(
+        finish.new_solver(), case.octagons[tiles], search.limit, search.radii[tiles]
+    )
+    assert finish.forces_of(relaxed._replace(margin=-1.0), tiles, case, search) is None
+
+    tile = max(tiles[1:], key=lambda each: abs(planted[each][0]))
+    h, level = case.octagons[tile], planted[tile][1] // 3 + WALL // 100
+    width, lever = max(h[2] - level, h[6] + level), -min(h[0], h[4])
+    with pytest.raises(InvalidCertificate, match="too small"):
+        search.turned(case, tile, 2, level, int(width * WALL / lever))
+    if lever**2 > 8 * width * WALL:
+        turned = search.turned(case, tile, 2, level, int(1.3 * width * WALL / lever))
+        p = complex(*map(float, planted[tile]))
+        rotation = complex(np.sign(p.real) * (abs(p) ** 2 - 9 * level**2) ** 0.5, 3 * level) / p
+        assert search.settle(turned)
+        for each, point in planted.items():
+            moved = complex(*map(float, point)) * rotation
+            assert (NORMALS @ (moved.real, moved.imag) <= 3 * turned.octagons[each] + 30).all()

@@ -1,5 +1,6 @@
 """The prover, against the best known packings, from poor starts, and when it is cut short."""
 
+import math
 from fractions import Fraction
 
 import pytest
@@ -8,10 +9,11 @@ from packbound.checker import check
 from packbound.checker.exhaustive.plan import read_plan
 from packbound.checker.exhaustive.replay import Search
 from packbound.checker.fields import claim
+from packbound.packing.container import CIRCLE, SQUARE, read_container
 from packbound.packing.exact_distance import printed, proved_distance
 from packbound.packing.exhaustive import pieces, proof, prove, sampling
 from packbound.packing.exhaustive.pieces import BetterPacking, Goal
-from packbound.packing.exhaustive.tilings import Tiling, grids, head, variants
+from packbound.packing.exhaustive.tilings import Grid, head, on_grid, tilings
 from packbound.packing.exhaustive.workers import Workers
 from packbound.packing.stored import stored_points
 from packbound.runtime.journal import Journal
@@ -44,7 +46,9 @@ def test_a_proof_reaches_its_gap_and_passes_the_checker(n, gap):
 @pytest.mark.parametrize("n", range(2, 21))
 def test_asked_to_refute_a_distance_that_is_kept_it_returns_a_packing_that_keeps_it(n):
     kept = best(n) - Fraction(1, 10**9)
-    attempt = proof.Proof(n, kept**2, grids(best(n) ** 2 * Fraction(95, 100))[0], quickly=True)
+    attempt = proof.Proof(
+        n, Goal(kept**2, float(kept)), tilings(best(n) ** 2 * Fraction(95, 100))[0], quickly=True
+    )
     with pytest.raises(BetterPacking) as found:
         attempt.refute_pieces(Goal(kept**2, float(kept)), Workers(1), lambda *_: None)
     assert proved_distance(found.value.points) > kept
@@ -126,7 +130,7 @@ def test_a_resumed_proof_does_only_the_pieces_that_are_left(small_pieces, monkey
 
 
 def test_the_sample_estimates_the_count_of_nodes():
-    plan = read_plan(head(18, prove.goal_for(best(18), 1e-9).bound, Tiling((5,) * 5)))
+    plan = read_plan(head(18, prove.goal_for(best(18), 1e-9).bound, Grid((5,) * 5)))
     search = Search(plan, plan.bound)
     nodes = search.run(search.start(""), 10**6, lambda nodes: None)
     assert sampling.sample(plan, 100, lambda: None).nodes.sum() == pytest.approx(nodes, rel=0.3)
@@ -135,6 +139,31 @@ def test_the_sample_estimates_the_count_of_nodes():
 @pytest.mark.parametrize("n", [2, 5, 17, 34])
 def test_the_checker_accepts_every_tiling_that_is_tried(n):
     bound = best(n) ** 2
-    for grid in grids(bound):
-        for tiling in [grid, *variants(grid, bound)]:
+    for grid in tilings(bound):
+        for tiling in [grid, *grid.variants(on_grid(bound, SQUARE))]:
             assert len(read_plan(head(n, bound, tiling)).boxes) == sum(grid.columns)
+
+
+@pytest.mark.parametrize(
+    ("n", "name", "optimum"),
+    [
+        (2, "circle", 2),
+        (7, "circle", 1),
+        (8, "circle", 2 * math.sin(math.pi / 7)),
+        (11, "circle", 2 * math.sin(math.pi / 9)),
+        (2, "5x1", 1),
+        (3, "1x2", 6 - 2 * 7**0.5),
+        (8, "2x1", 0.5),
+    ],
+)
+def test_other_containers_are_refuted_just_above_the_optimum_and_not_just_below(n, name, optimum):
+    container, optimum = read_container(name), Fraction(optimum)
+    assert check(prove.refute(n, container, optimum + Fraction(1, 10**9)))
+    points = prove.refute(n, container, optimum - Fraction(1, 10**9))
+    assert abs(proved_distance(points, container) - optimum) < 1e-9
+
+
+def test_a_proof_in_the_circle_starts_from_the_stored_packing():
+    proved = prove.prove(stored_points(10, CIRCLE), 1e-9, NOTHING, container=CIRCLE)
+    assert 1 < claim(proved.certificate) / proved_distance(proved.points, CIRCLE) ** 2 < 1 + 2e-9
+    assert "any 10 points in the unit disc" in check(proved.certificate)

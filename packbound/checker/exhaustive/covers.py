@@ -1,0 +1,128 @@
+"""The containers, and the test that tiles cover every place that a point can take in each."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from packbound.checker.exhaustive.octagons import SIDE
+from packbound.checker.fields import Certificate, field, index, integers, rational, require
+
+MAX_TILES = 63  # so that a set of tiles is one 64-bit integer
+WALL = SIDE // 2  # half the side of the square, and the radius of the circle
+
+Box = tuple[int, int, int, int]  # left, right, bottom, top
+
+ANCHOR = (0, 0, -WALL, -WALL)  # the lowest point of the circle
+# Each is named for the image of (x, y), and given as (exchange x and y, sign of x, sign of y).
+SYMMETRIES = {
+    "-x,y": (False, -1, 1),
+    "x,-y": (False, 1, -1),
+    "-x,-y": (False, -1, -1),
+    "y,x": (True, 1, 1),
+    "-y,x": (True, -1, 1),
+    "y,-x": (True, 1, -1),
+    "-y,-x": (True, -1, -1),
+}
+
+
+class Cover(NamedTuple):
+    words: str
+    size: Fraction  # the length that SIDE stands for
+    symmetries: tuple[str, ...]  # Each maps the container onto itself.
+    boxes: list[Box]
+    on_wall: frozenset[Box] = frozenset()  # Only the circle has such tiles.
+    holds_circles: bool = False  # whether the claim is about circles, and not points
+
+
+def read_cover(certificate: Certificate, bound: Fraction) -> Cover:
+    name = field(certificate, "container", str)
+    require(name in _READERS, f"'container' is none of {', '.join(_READERS)}")
+    cover = _READERS[name](certificate, bound)
+    index(len(cover.boxes), 1, MAX_TILES, "the number of tiles")
+    require(len(set(cover.boxes)) == len(cover.boxes), "two tiles are the same")
+    return cover
+
+
+def _square(certificate: Certificate, bound: Fraction) -> Cover:
+    boxes = _bricks(certificate, WALL, lambda bottom, top: WALL)
+    return Cover("the unit square", Fraction(1), (*SYMMETRIES,), boxes)
+
+
+def _rectangle(certificate: Certificate, bound: Fraction) -> Cover:
+    """The points are the centres of circles, so they keep half the distance from the walls."""
+    sides = [rational(field(certificate, key, str), f"'{key}'") for key in ("width", "height")]
+    require(min(sides) > 0, "a side of the rectangle is not positive")
+    across, up = room(sides, bound)
+    boxes = _bricks(certificate, up, lambda bottom, top: across)
+    words = f"a rectangle of {certificate['width']} by {certificate['height']}"
+    return Cover(words, max(sides), ("-x,y", "x,-y", "-x,-y"), boxes, holds_circles=True)
+
+
+def room(sides: list[Fraction], bound: Fraction) -> tuple[int, int]:
+    """At least half the width and height of the centres' room, with the long side upright."""
+    short, long = sorted(sides)
+    if bound > short**2:
+        return 0, 0  # Not even one circle fits.
+    diameter = math.isqrt(math.floor(bound * (SIDE / long) ** 2))
+    across, up = (math.ceil((side / long * SIDE - diameter) / 2) for side in (short, long))
+    return across, up
+
+
+def _circle(certificate: Certificate, bound: Fraction) -> Cover:
+    """Bricks cover the inner disc, and boxes the arcs of the wall. circle.py says why that does."""
+    boxes = []
+    if bound <= 1:
+        radius = inner_radius(bound)
+        boxes = _bricks(certificate, radius, lambda *row: half_chord(radius, _nearest(*row)))
+    on_wall = [ANCHOR]
+    for bottom, top in _intervals(field(certificate, "arcs", list), WALL, "'arcs'"):
+        near = math.isqrt(WALL**2 - max(bottom**2, top**2))
+        far = half_chord(WALL, _nearest(bottom, top))
+        on_wall += [(-far, -near, bottom, top), (near, far, bottom, top)]
+    return Cover("the unit disc", Fraction(2), ("-x,y",), boxes + on_wall, frozenset(on_wall))
+
+
+def inner_radius(bound: Fraction) -> int:
+    """At least sqrt(1 - bound), on the grid."""
+    return min(WALL, math.isqrt(math.floor(max(1 - bound, Fraction(0)) * WALL**2)) + 1)
+
+
+def half_chord(radius: int, height: int) -> int:
+    """Rounded up."""
+    return min(WALL, math.isqrt(max(radius**2 - height**2, 0)) + 1)
+
+
+def _nearest(bottom: int, top: int) -> int:
+    return max(bottom, -top, 0)
+
+
+def _bricks(certificate: Certificate, up: int, across: Callable[[int, int], int]) -> list[Box]:
+    """Closed rectangles, in rows that cover |y| <= up. A row covers |x| <= across(bottom, top)."""
+    rows = _intervals(field(certificate, "rows", list), up, "'rows'")
+    columns = field(certificate, "columns", list)
+    require(len(columns) == len(rows), "'columns' does not hold one list for each row")
+    return [
+        (*interval, *row)
+        for row, borders in zip(rows, columns, strict=True)
+        for interval in _intervals(borders, across(*row), "a list in 'columns'")
+    ]
+
+
+def _intervals(borders: Any, reach: int, what: str) -> list[tuple[int, int]]:
+    index(len(integers(borders, what)), 2, MAX_TILES + 1, f"the length of {what}")
+    spans = -WALL <= borders[0] <= -reach and reach <= borders[-1] <= WALL
+    require(spans, f"{what} does not run from wall to wall")
+    require(all(a < b for a, b in pairwise(borders)), f"{what} does not increase")
+    return list(pairwise(borders))
+
+
+def image(box: Box, symmetry: str) -> Box:
+    exchange, sign_x, sign_y = SYMMETRIES[symmetry]
+    xs, ys = (box[2:], box[:2]) if exchange else (box[:2], box[2:])
+    (left, right), (bottom, top) = sorted(sign_x * x for x in xs), sorted(sign_y * y for y in ys)
+    return left, right, bottom, top
+
+
+_READERS = {"square": _square, "rectangle": _rectangle, "circle": _circle}
