@@ -3,6 +3,7 @@
     python -m experiments.packing.two_point             check every shipped certificate
     python -m experiments.packing.two_point --search    search again, at the recorded degrees
     python -m experiments.packing.two_point --search --n 34..50 --degree 20
+    python -m experiments.packing.two_point --search --container circle
 
 A search replaces a shipped certificate unless that one is tighter. It saves after every n.
 """
@@ -21,18 +22,26 @@ from packbound.checker.fields import Certificate, InvalidCertificate, claim
 from packbound.common.arguments import read_sizes
 from packbound.common.rounding import decimal_up, float_up, sqrt_up
 from packbound.errors import InputError
+from packbound.packing.container import CIRCLE, SQUARE, Container, read_container
 from packbound.packing.oler import oler_distance
+from packbound.packing.shelf import Shelf
 from packbound.packing.two_point import shipped
 
-NAME = "packing/two_point"
+RESULTS = {SQUARE: "packing/two_point", CIRCLE: "packing/two_point_circle"}
+BEST_KNOWN = {SQUARE: "best_known.csv", CIRCLE: "circle_best_known.csv"}
+CIRCLE_GROUPS = ((2, 20), (21, 30), (31, 40), (41, 50))
 
 
-def check_all(sizes: list[int], best: dict[int, Fraction]) -> bool:
+def shelf_of(container: Container) -> Shelf:
+    return shipped.CIRCLE if container.is_round else shipped.SQUARE
+
+
+def check_all(sizes: list[int], best: dict[int, Fraction], container: Container = SQUARE) -> bool:
     passed = 0
     for n in sizes:
         began = time.process_time()
         try:
-            certificate = shipped.SQUARE.certificate(n)
+            certificate = shelf_of(container).certificate(n)
             statement = check(certificate)
             if certificate is None or claim(certificate) <= best.get(n, 0) ** 2:
                 raise InvalidCertificate("it contradicts a known packing")
@@ -40,12 +49,18 @@ def check_all(sizes: list[int], best: dict[int, Fraction]) -> bool:
         except (InvalidCertificate, InputError) as reason:
             statement = f"FAILED: {reason}"
         print(f"n = {n} ({time.process_time() - began:.1f} s): {statement}", flush=True)
-    print(f"{passed} of {len(sizes)} certificates hold")
+    print(f"{passed} of {len(sizes)} certificates hold in the {container}")
     return passed == len(sizes)
 
 
-def search(n: int, degree: int | None, time_limit: float, best: dict[int, Fraction]) -> bool:
-    from packbound.packing.two_point.search import search_certificate
+def search(
+    n: int,
+    degree: int | None,
+    time_limit: float,
+    best: dict[int, Fraction],
+    container: Container = SQUARE,
+) -> bool:
+    from packbound.packing.two_point.search import default_degree, search_certificate
 
     # The last two lines of progress enclose the check that accepted the certificate.
     marks = [(time.perf_counter(), time.process_time())] * 2
@@ -54,15 +69,17 @@ def search(n: int, degree: int | None, time_limit: float, best: dict[int, Fracti
         marks.append((time.perf_counter(), time.process_time()))
         print(line, file=sys.stderr, flush=True)
 
-    degree = degree or recorded_degree(n)
-    certificate = search_certificate(n, degree=degree, time_limit=time_limit, progress=mark)
+    degree = degree or recorded_degree(n, container) or default_degree(n, container)
+    certificate = search_certificate(
+        n, container, degree=degree, time_limit=time_limit, progress=mark
+    )
     if certificate is None:
         print(f"n = {n}: nothing proved", flush=True)
         return False
-    distance, oler = sqrt_up(claim(certificate)), oler_distance(n)
+    distance, oler = sqrt_up(claim(certificate)), oler_distance(n, container)
     record = {
         "n": n,
-        "degree": len(certificate["basis"]) - 1,
+        "degree": degree if n > 2 else 0,
         "distance": float(decimal_up(distance, 10)),  # It prints as exactly that decimal.
         "oler": float_up(oler),
         "best_known": float(best[n]),
@@ -74,30 +91,31 @@ def search(n: int, degree: int | None, time_limit: float, best: dict[int, Fracti
         "check_cpu_seconds": round(marks[-1][1] - marks[-2][1], 1),
     }
     print(record, flush=True)
-    old = shipped.SQUARE.certificate(n)
+    old = shelf_of(container).certificate(n)
     if old is None or claim(certificate) <= claim(old):
-        ship(certificate, record)
+        ship(certificate, record, container)
     return True
 
 
-def ship(accepted: Certificate, record: dict[str, Any]) -> None:
+def ship(accepted: Certificate, record: dict[str, Any], container: Container) -> None:
     """Store a certificate that the checker has just accepted, and then vouch for its file."""
-    records = recorded() | {accepted["n"]: record | {"bytes": shipped.SQUARE.add(accepted)}}
-    common.save_results(NAME, [records[size] for size in sorted(records)])
+    size = shelf_of(container).add(accepted)
+    records = recorded(container) | {accepted["n"]: record | {"bytes": size}}
+    common.save_results(RESULTS[container], [records[n] for n in sorted(records)])
 
 
-def recorded() -> dict[int, dict[str, Any]]:
-    if not common.results_file(NAME).exists():
+def recorded(container: Container = SQUARE) -> dict[int, dict[str, Any]]:
+    if not common.results_file(RESULTS[container]).exists():
         return {}
-    return {int(row["n"]): row for row in common.load_results(NAME)}
+    return {int(row["n"]): row for row in common.load_results(RESULTS[container])}
 
 
-def recorded_degree(n: int) -> int | None:
-    return int(recorded().get(n, {}).get("degree", 0)) or None
+def recorded_degree(n: int, container: Container = SQUARE) -> int | None:
+    return int(recorded(container).get(n, {}).get("degree", 0)) or None
 
 
-def best_known(data: Path) -> dict[int, Fraction]:
-    rows = common.read_csv(data / "packing" / "best_known.csv")
+def best_known(data: Path, container: Container = SQUARE) -> dict[int, Fraction]:
+    rows = common.read_csv(data / "packing" / BEST_KNOWN[container])
     return {int(row["n"]): Fraction(row["distance"]) for row in rows}
 
 
@@ -164,8 +182,10 @@ def cost_table() -> str:
         cpu, wall = (max(column(rows, f"{task}_{kind}seconds")) for kind in ("cpu_", ""))
         return f"{cpu:.0f} s ({wall:.0f} s)"
 
+    parts = {f"square, {name}": rows for name, rows in groups().items()}
+    parts["circle, 2 to 50"] = list(recorded(CIRCLE).values())
     return common.markdown_table(
-        ["n", "highest degree", "longest search", "longest check", "size in all"],
+        ["container and n", "highest degree", "longest search", "longest check", "size in all"],
         (
             [
                 name,
@@ -174,12 +194,30 @@ def cost_table() -> str:
                 longest(rows, "check"),
                 f"{sum(column(rows, 'bytes')) / 1000:.0f} kB",
             ]
-            for name, rows in groups().items()
+            for name, rows in parts.items()
         ),
     )
 
 
+def circle_table() -> str:
+    """Excesses here are in the circles' radius, as tables of packings in a circle state it."""
+
+    def excess(row: dict[str, Any], key: str) -> float:
+        bound, best = (CIRCLE.radius_of(Fraction(row[each])) for each in (key, "best_known"))
+        return float(100 * (bound / best - 1))
+
+    def line(first: int, last: int) -> list[Any]:
+        rows = [recorded(CIRCLE)[n] for n in range(first, last + 1)]
+        ours, olers = ([excess(row, key) for row in rows] for key in ("distance", "oler"))
+        percents = statistics.median(ours), max(ours), statistics.median(olers)
+        return [f"{first} to {last}", *(f"{each:.2f}%" for each in percents)]
+
+    heading = ["n", "median excess", "largest excess", "Oler's median excess"]
+    return common.markdown_table(heading, (line(*sizes) for sizes in CIRCLE_GROUPS))
+
+
 TABLES = {
+    "two-point-circle": circle_table,
     "two-point-summary": summary_table,
     "two-point-bounds": bounds_table,
     "two-point-cost": cost_table,
@@ -192,15 +230,20 @@ def main() -> int:
     parser.add_argument("--n", help="such as 5,9,20..30 (default: all shipped)")
     parser.add_argument("--degree", type=int, help="default: the recorded one")
     parser.add_argument("--time-limit", type=float, default=3600.0, help="seconds for each n")
+    parser.add_argument("--container", choices=["square", "circle"], help="default: both")
     arguments = parser.parse_args()
-    sizes = read_sizes(arguments.n or shipped.SQUARE.sizes(), most=400)
-    if not arguments.search:  # The proofs stand without the public data.
-        return int(
-            not check_all(sizes, best_known(arguments.data) if arguments.data.is_dir() else {})
-        )
-    best = best_known(arguments.data)
-    found = [search(n, arguments.degree, arguments.time_limit, best) for n in sizes]
-    return int(not all(found))
+    passed = []
+    for container in [read_container(arguments.container)] if arguments.container else RESULTS:
+        sizes = read_sizes(arguments.n or shelf_of(container).sizes(), most=400)
+        if arguments.search:
+            best = best_known(arguments.data, container)
+            passed += [
+                search(n, arguments.degree, arguments.time_limit, best, container) for n in sizes
+            ]
+        else:  # The proofs stand without the public data.
+            best = best_known(arguments.data, container) if arguments.data.is_dir() else {}
+            passed.append(check_all(sizes, best, container))
+    return int(not all(passed))
 
 
 if __name__ == "__main__":

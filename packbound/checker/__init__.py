@@ -17,6 +17,8 @@ _MODULE_OF_KIND = {
     "boxqp-tree": "boxqp_tree.certificate",
     "qcqp-tree": "qcqp_tree.certificate",
     "two-point": "two_point.certificate",
+    "two-point-circle": "two_point.certificate",
+    "two-point-rectangle": "two_point.certificate",
     "exhaustive": "exhaustive.certificate",
 }
 _KINDS_WITH_A_PROBLEM = ("qcqp", "boxqp-tree", "qcqp-tree")

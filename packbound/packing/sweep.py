@@ -165,19 +165,19 @@ def _solve(case: Case, progress: Callable[[str], None] | None) -> Solved:
 def _two_point_certificate(
     case: Case, progress: Callable[[str], None] | None
 ) -> Certificate | None:
-    if case.container.proved_in != SQUARE:
-        raise InputError("the two-point bound works only in a square")
+    container = case.container.proved_in
     if case.search:
         from packbound.packing.two_point.search import search_certificate
 
         found = search_certificate(
-            case.n, degree=case.degree, time_limit=case.time_limit, progress=progress
+            case.n, container, degree=case.degree, time_limit=case.time_limit, progress=progress
         )
         missing = f"the two-point search proved nothing for n = {case.n} within its time limit"
     else:
         from packbound.packing.two_point import shipped
 
-        found = shipped.SQUARE.certificate(case.n)
+        shelf = shipped.shelf_of(container)
+        found = None if shelf is None else shelf.certificate(case.n)
         missing = "some of these n have no shipped two-point certificate; --search may find one"
     if found is None:
         warnings.warn(missing, stacklevel=2)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 from packbound.checker.fields import Certificate, claim
 from packbound.common.rounding import sqrt_up
 from packbound.errors import InputError
-from packbound.packing.container import SQUARE, Container
+from packbound.packing.container import CIRCLE, SQUARE, Container
 from packbound.packing.exhaustive import shipped as exhaustive
 from packbound.packing.oler import oler_distance
 from packbound.packing.two_point import shipped as two_point
 
-_SHELVES = {SQUARE: (exhaustive.SQUARE, two_point.SQUARE)}
+_SHELVES = {SQUARE: (exhaustive.SQUARE, two_point.SQUARE), CIRCLE: (two_point.CIRCLE,)}
 _TIE = Fraction(1, 10**9)  # Of two bounds this close, the exhaustive one is reported.
 
 
@@ -32,6 +32,11 @@ def best_upper_bound(
             certificates.append(shelf.certificate(n))
         except InputError as damage:  # The packing itself, and a weaker bound, are still good.
             warnings.warn(str(damage), stacklevel=2)
-    bounds = [UpperBound(sqrt_up(claim(c)), c["kind"], c) for c in certificates if c is not None]
+    bounds = [UpperBound(sqrt_up(claim(c)), _basis(c), c) for c in certificates if c is not None]
     bounds.append(UpperBound(oler_distance(n, container), "cited theorem", None))
     return min(bounds, key=lambda b: b.distance * (1 if b.basis == "exhaustive" else 1 + _TIE))
+
+
+def _basis(certificate: Certificate) -> str:
+    """The method. A kind may also name the container."""
+    return "two-point" if certificate["kind"].startswith("two-point") else "exhaustive"

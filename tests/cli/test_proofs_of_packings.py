@@ -163,3 +163,20 @@ def test_bad_keywords_are_refused(options):
 def test_the_time_left_is_in_a_unit_that_suits_it():
     shown = [time_left(seconds) for seconds in (None, 0.2, 100, 600, 36000)]
     assert shown == ["", *(f", about {each} left" for each in ("1 s", "100 s", "10 min", "10 h"))]
+
+
+def test_the_circle_s_two_point_bound_is_reported_in_any_size_and_verified(cli, tmp_path):
+    asked = "sweep --n 40 --relaxation two-point --format json --container"
+    (unit,) = cli(f"{asked} circle --certificates {tmp_path}").records
+    (larger,) = cli(f"{asked} circle:10").records
+    assert larger["radius"] == pytest.approx(5 * unit["radius"]) and 0 < unit["excess"] < 0.05
+    (packed,) = cli("pack 40 --container circle --format json").records
+    assert (packed["basis"], packed["radius_bound"]) == ("two-point", pytest.approx(unit["radius"]))
+    (file,) = tmp_path.glob("*.json")
+    assert "40 points in the circle" in cli(f"verify {file} --format json").records[0]["statement"]
+
+
+def test_a_rectangle_s_two_point_bound_comes_from_a_search(cli):
+    asked = "sweep --n 2 --relaxation two-point --container 9x8 --format json"
+    assert cli(asked).records[0]["radius"] is None
+    assert 2.5 < cli(f"{asked} --search").records[0]["radius"] < 2.5 + 1e-8

@@ -1,4 +1,4 @@
-"""Prove that a symmetric polynomial in (x, x', y, y') stays below a limit, by subdivision.
+"""Prove that a polynomial stays below a limit on a region of [-1, 1]^4, by subdivision.
 
 On each box the polynomial is held as Chebyshev coefficients in the box's own coordinates, and a
 number `error` that bounds the difference from the true polynomial everywhere on the box. As
@@ -7,8 +7,7 @@ Each floating-point step errs by less than ROUNDING * norm; docs/two-point.md ha
 """
 
 import math
-from collections.abc import Callable, Sequence
-from fractions import Fraction
+from collections.abc import Callable
 from functools import cache
 from itertools import combinations_with_replacement
 from typing import NamedTuple
@@ -16,6 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from packbound.checker.fields import require
+from packbound.checker.two_point.kernels import Polynomial
+from packbound.checker.two_point.regions import Cube, Excess
 
 ROUNDING = 2.0**-36
 NEGLIGIBLE = 2.0**-15  # Trailing coefficients this small, relative to c, move into the error.
@@ -23,8 +24,6 @@ MAX_LEVELS = 14  # Of cuts along each axis, so that the geometry of a box is exa
 MAX_HELD = 2**25  # Coefficients in memory.
 MAX_WORK = 2**35  # Coefficients in all.
 BATCH = 2**18
-
-_DIFFERENCES = np.kron(np.eye(2), [[1, -1], [-1, 1]])  # The form (x - x')^2 + (y - y')^2.
 
 
 class Boxes(NamedTuple):
@@ -43,21 +42,10 @@ class Boxes(NamedTuple):
 
 
 def prove_below(
-    tensor: np.ndarray,
-    bases: Sequence[np.ndarray],
-    limit: int,
-    c: int,
-    apart: Fraction | None,
-    watch: Callable[[], None],
+    kernel: Polynomial, region: Cube, limit: int, c: int, claim: str, watch: Callable[[], None]
 ) -> None:
-    """Prove K < limit wherever (x - x')^2 + (y - y')^2 >= apart, or raise `InvalidCertificate`.
-
-    Axis i of `tensor` runs over the polynomials in the columns of `bases[i]`, each of norm at
-    most 1. With `apart` None, K depends on x and y alone, and the claim is for all of them.
-    """
-    claim = "K(p, p) < (n - 1) c" if apart is None else "K(p, q) < -c for distant p and q"
-    axes = (0, 2) if apart is None else (0, 1, 2, 3)
-    rim = -1.0 if apart is None else math.nextafter(float(min(apart, Fraction(9))), -math.inf)
+    """Prove K < limit on the region, or raise `InvalidCertificate` and name the `claim`."""
+    (tensor, bases), axes = kernel, region.axes
     ceiling = math.nextafter(float(limit), -math.inf)
     norm = np.abs(tensor).sum(keepdims=True).ravel()
     radius = np.array([float(axis in axes) for axis in range(4)])
@@ -79,10 +67,11 @@ def prove_below(
         require(work <= MAX_WORK and held <= MAX_HELD, f"{claim} takes too much work to prove")
 
         boxes, tails = _cut(boxes, axis, matrices)
-        unsettled = _needed(boxes, rim)
+        unsettled = region.needed(boxes.centre, boxes.radius)
         if boxes.cuts >= len(axes):
-            require(not _refuted(boxes, rim, ceiling).any(), f"{claim} fails")
-            unsettled &= ~(_upper_bound(boxes, rim) < ceiling)
+            excess = region.excess(boxes.centre, boxes.radius)
+            require(not _refuted(boxes, excess, ceiling).any(), f"{claim} fails")
+            unsettled &= ~(_upper_bound(boxes, excess) < ceiling)
         kept = np.flatnonzero(unsettled)
         if len(kept):
             boxes = _trimmed(boxes, axis, tails, kept, NEGLIGIBLE * c)
@@ -117,40 +106,26 @@ def _trimmed(boxes: Boxes, axis: int, tails: np.ndarray, kept: np.ndarray, small
     return boxes._replace(coefficients=leading, error=boxes.error + tails[length])
 
 
-def _needed(boxes: Boxes, rim: float) -> np.ndarray:
-    """Whether a box has distant pairs, and meets the interior of x + x' >= y + y' >= 0, x >= x'.
-
-    The symmetries of K carry every pair into that region. All of this arithmetic is exact.
-    """
-    x, x_other, y, y_other = boxes.centre
-    wide, high = boxes.radius[:2].sum(), boxes.radius[2:].sum()
-    distant = (abs(x - x_other) + wide) ** 2 + (abs(y - y_other) + high) ** 2 >= rim
-    ordered = (x + x_other + wide > y + y_other - high) & (x + x_other + wide > 0)
-    return distant & ordered & (y + y_other + high > 0) & (x - x_other + wide > 0)
-
-
-def _refuted(boxes: Boxes, rim: float, ceiling: float) -> np.ndarray:
+def _refuted(boxes: Boxes, excess: Excess, ceiling: float) -> np.ndarray:
     """Whether the claim is false at a box's centre. This only hastens a rejection."""
-    x, x_other, y, y_other = boxes.centre
     constant = boxes.coefficients[0, 0, 0, 0]
     least = constant - (boxes.norm - abs(constant)) - boxes.error
-    return (least > ceiling) & ((x - x_other) ** 2 + (y - y_other) ** 2 > rim)
+    return (least > ceiling) & (excess.linear[0] > 0)
 
 
-def _upper_bound(boxes: Boxes, rim: float) -> np.ndarray:
-    """A bound on K over the pairs of each box with G = (x - x')^2 + (y - y')^2 - rim >= 0.
+def _upper_bound(boxes: Boxes, excess: Excess) -> np.ndarray:
+    """A bound on K over the part of each box where the region has G >= 0.
 
     There K <= K + w G for any w >= 0. K falls steeply across the rim G = 0, and a linear w can
     cancel both that slope and its change. Only w >= 0 matters to the proof, not how w is chosen.
     """
     form, rest = _quadratic_part(boxes)
-    r, offset = boxes.radius, boxes.centre - boxes.centre[[1, 0, 3, 2]]
-    # G = g'z + t'Ct and w = weight'z, where z = (1, t) and t is the box's own coordinate.
-    g = np.vstack([offset[0] ** 2 + offset[2] ** 2 - rim, 2 * offset * r[:, None]])
-    curve = np.outer(r, r) * _DIFFERENCES
+    # G <= g'z + t'Ct + excess.rest and w = weight'z, where z = (1, t) for the box's coordinate t.
+    g, curve = excess.linear, excess.curve
+    bend = abs(curve).sum(axis=(0, 1))
 
-    # The direction in which to flatten K: across the rim, but not out of the square.
-    across = g[1:] * np.where(abs(boxes.centre) + r[:, None] < 1, 1, 1e-3)
+    # The direction in which to flatten K: across the rim, but not out of the cube.
+    across = g[1:] * np.where(abs(boxes.centre) + boxes.radius[:, None] < 1, 1, 1e-3)
     across /= (across * g[1:]).sum(axis=0) + 1e-30
     pull = np.einsum("ijn,jn->in", form[:, 1:], across)
     weight = (pull[1:] * across).sum(axis=0) * g - 2 * pull
@@ -159,9 +134,9 @@ def _upper_bound(boxes: Boxes, rim: float) -> np.ndarray:
 
     product = weight * g[:, None] / 2
     product = product + product.transpose(1, 0, 2)
-    product[1:, 1:] += curve[..., None] * weight[0]
-    cubic = abs(weight[1:]).sum(axis=0) * abs(curve).sum()
-    rounding = ROUNDING * weight[0] * (abs(g).sum(axis=0) + abs(curve).sum())
+    product[1:, 1:] += curve * weight[0]
+    cubic = abs(weight[1:]).sum(axis=0) * bend + 2 * weight[0] * excess.rest  # As w <= 2 weight[0].
+    rounding = ROUNDING * weight[0] * (abs(g).sum(axis=0) + bend + excess.rest)
     return np.minimum(_maximum(form), _maximum(form + product) + cubic + rounding) + rest
 
 

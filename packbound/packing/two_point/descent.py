@@ -11,16 +11,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from packbound.packing.two_point import interior, region
+from packbound.packing.two_point import interior
 from packbound.packing.two_point.interior import Iterate
-from packbound.packing.two_point.space import Kernel, KernelSpace
+from packbound.packing.two_point.peaks import climb
+from packbound.packing.two_point.setting import Kernel, Setting
 
 _MARGIN = 8e-4  # Left for the proof, below the level -1. It costs half as much in d.
 _FINAL_GAP = 2e-3
 _STRIDE = 0.03  # The largest relative change of d in a step.
 _MAX_STEPS = 80
 _PATIENCE = 10  # Where the level hardly depends on d, as for n = 5, d never settles.
-_MAX_DISTANCE = 1.41
 
 
 @dataclass(frozen=True)
@@ -36,25 +36,27 @@ class Candidate:
 
 @dataclass(frozen=True)
 class _Samples:
-    """Points of the cube where `far`, and of the quarter square (in two rows) elsewhere."""
+    """Points of the setting's cube of far pairs where `far`, and of that for p = q elsewhere."""
 
+    setting: Setting
     points: np.ndarray
     far: np.ndarray
 
     @staticmethod
-    def of(cube: np.ndarray, square: np.ndarray) -> "_Samples":
-        points = np.hstack([cube, np.vstack([square, square])])
-        return _Samples(points, np.arange(points.shape[1]) < cube.shape[1])
+    def of(setting: Setting, cube: np.ndarray, equal: np.ndarray) -> "_Samples":
+        points = np.hstack([cube, np.pad(equal, ((0, len(cube) - len(equal)), (0, 0)))])
+        return _Samples(setting, points, np.arange(points.shape[1]) < cube.shape[1])
 
     def pairs(self, distance: float) -> np.ndarray:
-        far = region.far_pairs(self.points, distance)
-        return np.where(self.far, far, region.equal_pairs(self.points))
+        far = self.setting.far_pairs(self.points, distance)
+        return np.where(self.far, far, self.setting.equal_pairs(self.points))
 
 
-def descend(n: int, space: KernelSpace, distance: float) -> Iterator[Candidate]:
+def descend(n: int, setting: Setting, distance: float) -> Iterator[Candidate]:
     """One candidate a step, from a guess at d. A `finished` one is as good as this space allows."""
-    samples = _Samples.of(*region.first_samples(space, 2 * space.dimension + 500))
-    point = _starting_point(n, space, samples, distance)
+    space, distance = setting.space, min(distance, setting.longest)
+    samples = _Samples.of(setting, *setting.first_samples(2 * space.dimension + 500))
+    point = _starting_point(n, samples, distance)
     least_gap, margin, stride, move = 0.0, _MARGIN, _STRIDE, 0.0
     near_misses = 0
     for count in range(_MAX_STEPS):
@@ -75,8 +77,8 @@ def descend(n: int, space: KernelSpace, distance: float) -> Iterator[Candidate]:
         for fineness in (2.0 + 0.15 * (count % 4), 4.0):
             resolution = round(fineness * (space.degree + 2))
             floor = point.level - 0.03 - gap
-            cube, far = region.far_peaks(kernel, distance, resolution, floor, starts)
-            square, diagonal = region.diagonal_peaks(kernel, resolution)
+            cube, far = far_peaks(setting, point.variables, distance, resolution, floor, starts)
+            equal, diagonal = _diagonal_peaks(setting, point.variables, resolution)
             height = diagonal.max() / (n - 1)
             level = far.max() / height
             holds = level < -1 - margin
@@ -103,14 +105,38 @@ def descend(n: int, space: KernelSpace, distance: float) -> Iterator[Candidate]:
             if wanted * move < 0 and abs(wanted) > stride * distance:
                 stride /= 2  # The level has a cliff, as at d = 1 for n = 4: close in by bisection.
             move = float(np.clip(wanted, -stride * distance, stride * distance))
-            distance = min(distance + move, _MAX_DISTANCE)
+            distance = min(distance + move, setting.longest)
         room = np.concatenate([point.level - far, n - 1 - diagonal])
         centre = gap / interior.barrier_size(space, len(samples.far))
-        samples, point = _with_peaks(samples, point, _Samples.of(cube, square), room, centre)
+        samples, point = _with_peaks(
+            samples, point, _Samples.of(setting, cube, equal), room, centre
+        )
 
 
-def _starting_point(n: int, space: KernelSpace, samples: _Samples, distance: float) -> Iterate:
+def far_peaks(
+    setting: Setting,
+    variables: np.ndarray,
+    distance: float,
+    resolution: int,
+    floor: float,
+    starts: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Local maxima of K on the far pairs, and their values, from `starts` and from grids."""
+    kernel = setting.space.kernel(variables)
+    starts = np.hstack([starts, setting.far_starts(variables, distance, resolution, floor)])
+    return climb(lambda cube: kernel(setting.far_pairs(cube, distance)), starts, 1.2 / resolution)
+
+
+def _diagonal_peaks(
+    setting: Setting, variables: np.ndarray, resolution: int
+) -> tuple[np.ndarray, np.ndarray]:
+    kernel, starts = setting.space.kernel(variables), setting.equal_starts(variables, resolution)
+    return climb(lambda points: kernel(setting.equal_pairs(points)), starts, 0.5 / resolution)
+
+
+def _starting_point(n: int, samples: _Samples, distance: float) -> Iterate:
     """A multiple of the identity for F, with multipliers that centre it."""
+    space = samples.setting.space
     variables = space.matrix_adjoint(np.eye(len(space.terms)))
     variables /= space.matrix_adjoint(space.matrix(np.ones(space.dimension)))
     values = space.kernel(variables)(samples.pairs(distance))
@@ -147,8 +173,7 @@ def _with_peaks(
     usual = np.where(peaks.far, far, diagonal)
     new = room < 0.6 * usual
     slacks = np.maximum(abs(room), usual / 2)[new]
-    samples = _Samples(
-        np.hstack([samples.points, peaks.points[:, new]]), np.append(samples.far, peaks.far[new])
-    )
+    points = np.hstack([samples.points, peaks.points[:, new]])
+    samples = replace(samples, points=points, far=np.append(samples.far, peaks.far[new]))
     multipliers = np.append(point.multipliers, centre / slacks)
     return samples, replace(point, slacks=np.append(point.slacks, slacks), multipliers=multipliers)

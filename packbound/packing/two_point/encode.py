@@ -1,56 +1,51 @@
-"""Round a kernel of the search to the integers of a certificate (docs/two-point.md)."""
+"""What every container needs to turn a kernel into a certificate (docs/two-point.md)."""
 
-import math
 from fractions import Fraction
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from packbound.checker.fields import Certificate, header
-from packbound.checker.two_point.certificate import BASIS_UNIT, MAX_COEFFICIENTS
-from packbound.packing.two_point.space import KernelSpace
+from packbound.checker.two_point.certificate import CIRCLE_KIND, RECTANGLE_KIND, SQUARE_KIND
+from packbound.common.rounding import decimal_up, sqrt_down, sqrt_up
+from packbound.packing.container import Container
 
-_ROW_UNIT = 2**19  # Rounding to this moves K by about 1e-4, a tenth of the search's margin.
+ROW_UNIT = 2**19  # Rounding to this moves K by about 1e-4, a tenth of the search's margin.
 _LEAST_EIGENVALUE = 1e-8
-_SHRINK = 8  # Brings the Chebyshev coefficients of each cosine within the checker's norm of 1.
+_HAIR = Fraction(1, 10**10)
+_KINDS = {"square": SQUARE_KIND, "circle": CIRCLE_KIND, "rectangle": RECTANGLE_KIND}
 
 
-def encode(
-    n: int, distance: Fraction, space: KernelSpace, variables: np.ndarray, separation: float
-) -> Certificate:
-    """The claim that K < -separation beyond `distance`, and K(p, p) < (n - 1) * separation."""
-    matrix = space.matrix(variables)
-    blocks = []
-    # The checker adds the mirror image in x = y. That doubles the blocks (0, 0) and (1, 1),
-    # and makes the block (1, 0) from (0, 1).
-    for parity, share in (((0, 0), 0.5), ((1, 1), 0.5), ((0, 1), 1.0)):
-        members = np.flatnonzero((space.terms % 2 == parity).all(axis=1))
-        values, vectors = np.linalg.eigh(share * matrix[np.ix_(members, members)])
-        kept = values > _LEAST_EIGENVALUE
-        rows = np.rint(_ROW_UNIT * vectors[:, kept] * np.sqrt(values[kept])).astype(int).T
-        if len(rows):
-            blocks.append({"terms": space.terms[members].tolist(), "rows": rows[::-1].tolist()})
-    return header("two-point", distance**2) | {
-        "n": n,
-        "separation": round(separation * _ROW_UNIT**2 / _SHRINK**4),
-        "basis": [_polynomial(order) for order in range(space.degree + 1)],
-        "blocks": blocks,
-    }
+def heading(n: int, container: Container, distance: Fraction) -> Certificate:
+    """The fields that state the claim."""
+    fields = header(_KINDS[container.shape], distance**2) | {"n": n}
+    if container.shape == "rectangle":
+        fields |= {"width": str(container.width), "height": str(container.height)}
+    return fields
 
 
-def beyond_the_diagonal(n: int) -> Certificate:
-    """No two points are further apart than sqrt(2). The zero kernel proves a hair more."""
-    bound = 2 + Fraction(1, 10**9)
-    return header("two-point", bound) | {"n": n, "separation": 1, "basis": [[0]], "blocks": []}
+def square_roots(block: np.ndarray) -> np.ndarray:
+    """Rows g, the largest first, such that the sum of g g' is nearly the block."""
+    values, vectors = np.linalg.eigh(block)
+    kept = values > _LEAST_EIGENVALUE
+    return (vectors[:, kept] * np.sqrt(values[kept])).T[::-1]
 
 
-def _polynomial(order: int) -> list[int]:
-    """The Chebyshev coefficients of f_order that its parity allows, to the last that is not 0."""
-    x = chebyshev.chebpts1(4 * MAX_COEFFICIENTS)
-    values = np.cos(order * math.pi * (1 - x) / 2)
-    series = values @ chebyshev.chebvander(x, 2 * MAX_COEFFICIENTS) * 2 / len(x)
-    series[0] /= 2
-    scaled = np.rint(BASIS_UNIT / _SHRINK * series[order % 2 : 2 * MAX_COEFFICIENTS : 2]).astype(
-        int
-    )
-    return [int(value) for value in np.trim_zeros(scaled, "b")]
+def whole_numbers(rows: np.ndarray) -> list[list[int]]:
+    rounded: list[list[int]] = np.rint(ROW_UNIT * rows).astype(int).tolist()
+    return rounded
+
+
+def two_circles(container: Container) -> Fraction:
+    """The best distance for n = 2, rounded up."""
+    width, height = container.width, container.height
+    if container.shape != "rectangle":
+        return width if container.is_round else sqrt_up(2 * width**2)
+    return min(width + height - sqrt_down(2 * width * height), width, height)
+
+
+def without_a_kernel(n: int, container: Container) -> Certificate:
+    """At a hair more than `two_circles` no pair is distant, so the zero kernel is a proof."""
+    fields = heading(n, container, decimal_up(two_circles(container) * (1 + _HAIR), 12))
+    if container.is_round:
+        return fields | {"separation": 1, "length": 1, "orders": [[[0]]]}
+    return fields | {"separation": 1, "basis": [[0]], "blocks": []}

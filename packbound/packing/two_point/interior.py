@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from packbound.packing.two_point.space import KernelSpace
+from packbound.packing.two_point.setting import Space
 
 # A sample counts once in the barrier and F this many times, since samples are so many.
 CONE_WEIGHT = 12.0
@@ -39,18 +39,18 @@ class Iterate:
         )
 
 
-def duality_gap(space: KernelSpace, point: Iterate) -> float:
+def duality_gap(space: Space, point: Iterate) -> float:
     cone = np.vdot(space.matrix(point.variables), point.dual)
     return float(point.slacks @ point.multipliers + cone)
 
 
-def barrier_size(space: KernelSpace, samples: int) -> float:
+def barrier_size(space: Space, samples: int) -> float:
     """The duality gap on the central path, in units of slack * multiplier."""
     return samples + CONE_WEIGHT * len(space.terms)
 
 
 def step(
-    space: KernelSpace,
+    space: Space,
     point: Iterate,
     pairs: np.ndarray,
     far: np.ndarray,
@@ -90,7 +90,7 @@ def step(
 
 class _NewtonSystem:
     def __init__(
-        self, space: KernelSpace, point: Iterate, pairs: np.ndarray, far: np.ndarray, ceiling: float
+        self, space: Space, point: Iterate, pairs: np.ndarray, far: np.ndarray, ceiling: float
     ) -> None:
         self._space, self._point, self._pairs, self._far = space, point, pairs, far
         self._root = linalg.cholesky(space.matrix(point.variables), lower=True)

@@ -1,4 +1,4 @@
-"""The two compiled loops of the search. `space.py` explains what they compute."""
+"""The two compiled loops of the search. `cosines.py` explains what they compute."""
 
 import numpy as np
 
@@ -36,14 +36,16 @@ def fill_newton_matrix(
     position: np.ndarray,
     left: np.ndarray,
     right: np.ndarray,
+    exchange: bool,
 ) -> None:
     """Fill the lower triangle of the Newton matrix, with a row for each (a, c, b, e) in `entries`.
 
     The samples give entry (i, j) the mean of the 16 moments at (a +- f, c +- h, b +- g, e +- k),
-    and the cone gives it a product of `left` and `right`. Both are averaged over the four images
-    (f, h, g, k) of entry j. The sum over the first two signs serves all rows that share (a, c).
+    and the cone gives it a product of `left` and `right`. Both are averaged over the images
+    (f, h, g, k) of entry j, which are four with `exchange` and otherwise two. The sum over the
+    first two signs serves all rows that share (a, c).
     """
-    size, wide = len(position), len(moments)
+    size, wide, turns = len(position), moments.shape[2], 2 if exchange else 1
     summed = np.zeros((size, size, wide, wide))
     for i in range(len(entries)):
         a, c, b, e = entries[i, 0], entries[i, 1], entries[i, 2], entries[i, 3]
@@ -62,7 +64,7 @@ def fill_newton_matrix(
         for j in range(i + 1):
             f, h, g, k = entries[j, 0], entries[j, 1], entries[j, 2], entries[j, 3]
             total = 0.0
-            for _ in range(2):
+            for _ in range(turns):
                 for _ in range(2):  # Unsigned indices spare Numba its test for negative ones.
                     b_sum, b_gap = np.uint64(b + g), np.uint64(abs(b - g))
                     e_sum, e_gap = np.uint64(e + k), np.uint64(abs(e - k))
@@ -77,4 +79,4 @@ def fill_newton_matrix(
                     total += (left_row[r] * right_column[s] + right_row[r] * left_column[s]) / 2
                     f, h, g, k = h, f, k, g
                 f, h, g, k = g, k, f, h
-            matrix[i, j] = total / 4
+            matrix[i, j] = total / (2 * turns)

@@ -8,17 +8,22 @@ from time import monotonic
 
 from packbound.checker.fields import Certificate, InvalidCertificate, claim
 from packbound.checker.two_point.certificate import check
+from packbound.checker.wording import shorten
 from packbound.common.arguments import require_seconds, whole
 from packbound.errors import InputError
+from packbound.packing.container import CIRCLE, SQUARE, Container
 from packbound.packing.oler import oler_distance
+from packbound.packing.two_point.circle import Circle
 from packbound.packing.two_point.descent import Candidate, descend
-from packbound.packing.two_point.encode import beyond_the_diagonal, encode
-from packbound.packing.two_point.space import KernelSpace
+from packbound.packing.two_point.encode import without_a_kernel
+from packbound.packing.two_point.rectangle import Rectangle
+from packbound.packing.two_point.setting import Setting
 from packbound.runtime.interrupts import interruptible
 from packbound.runtime.threads import one_thread
 
 MIN_DEGREE = 2
-MAX_DEGREE = 26  # Its Newton matrix takes 4 GB, and its proof much of the checker's limit on work.
+# The square's Newton matrix takes 4 GB at its limit. The others are near the limits of the format.
+MAX_DEGREE = {"square": 26, "rectangle": 35, "circle": 36}
 MAX_POINTS = 120  # More points than this need a higher degree to come near Oler's bound.
 _SLOW_FLOPS = 2e10  # To judge whether a first step fits in the time that is left.
 _DISTANCE_UNIT = 10**6
@@ -31,6 +36,7 @@ class _OutOfTime(Exception):
 @interruptible()
 def search_certificate(
     n: int,
+    container: Container = SQUARE,
     *,
     degree: int | None = None,
     time_limit: float = 900.0,
@@ -38,25 +44,27 @@ def search_certificate(
 ) -> Certificate | None:
     """A certificate that the checker has accepted, or None if nothing was proved in time.
 
-    A higher `degree` gives a tighter bound, at a cost that grows like its 8th to 12th
-    power. With none given, a quick search at a low degree comes first, so that there is a result
-    even if the time runs out at `default_degree(n)`. The seconds of `time_limit` include proofs.
+    The container is SQUARE, CIRCLE or any rectangle. A higher `degree` gives a tighter bound, at
+    a steeply higher cost. With none given, a quick search at a low degree comes first, so that
+    there is a result even if the time runs out at `default_degree`. `time_limit` includes proofs.
     """
     n = whole("n, in the two-point search,", n, 2, MAX_POINTS)
     require_seconds(time_limit)
+    if container not in (SQUARE, CIRCLE) and container.shape != "rectangle":
+        raise ValueError(f"{container} is not a standard container")
     if degree is not None:
-        _require_memory(whole("the degree", degree, MIN_DEGREE, MAX_DEGREE))
+        degree = whole("the degree", degree, MIN_DEGREE, MAX_DEGREE[container.shape])
+        _require_memory(_setting(container, degree))
     deadline = monotonic() + time_limit
-    if n == 2:
-        certificate = beyond_the_diagonal(n)
-        check(certificate)
-        return certificate
+    short, long = sorted((container.width, container.height))
+    if n == 2 or n * short <= long:  # Two points, or one row of circles, are the best packing.
+        return _checked(without_a_kernel(n, container))
 
     found: list[Certificate] = []
     with one_thread():
-        for rung in _degrees(n) if degree is None else [int(degree)]:
+        for rung in _degrees(n, container) if degree is None else [degree]:
             try:
-                result = _search(n, KernelSpace(rung), deadline, progress or (lambda line: None))
+                result = _search(n, container, rung, deadline, progress or (lambda line: None))
             except _OutOfTime:
                 break
             except MemoryError:
@@ -64,52 +72,78 @@ def search_certificate(
                     break
                 raise InputError(f"degree {rung} needs more memory than is free") from None
             found += [result] if result else []
+    if not found and oler_distance(n, container) == short:  # One row is very nearly the best.
+        return _checked(without_a_kernel(n, container))
     return min(found, key=claim, default=None)
 
 
-def default_degree(n: int) -> int:
-    """From 12 at n = 5 to 20 at n = 50: what one core finishes in a few minutes."""
-    return min(round(9.5 + 1.85 / oler_distance(n)), MAX_DEGREE)
+def _checked(certificate: Certificate) -> Certificate:
+    check(certificate)
+    return certificate
 
 
-def _degrees(n: int) -> list[int]:
-    # A kernel resolves a distance d once its degree is about 2.5 / d.
-    quick = min(max(math.ceil(2.5 / oler_distance(n)) + 1, 6), MAX_DEGREE)
-    full = default_degree(n)
-    while full > quick and _bytes_needed(full) > _memory():
+def default_degree(n: int, container: Container = SQUARE) -> int:
+    """What one core finishes in a few minutes. In the square, from 12 at n = 5 to 20 at n = 50."""
+    spare = {"square": 9.5, "circle": 10.0, "rectangle": 7.0}[container.shape]
+    degree = max(round(spare + 1.85 * _span(n, container)), _quick_degree(n, container))
+    return min(degree, MAX_DEGREE[container.shape])
+
+
+def _quick_degree(n: int, container: Container) -> int:
+    return min(max(math.ceil(2.5 * _span(n, container)) + 1, 6), MAX_DEGREE[container.shape])
+
+
+def _span(n: int, container: Container) -> float:
+    """The length of the points' room in units of d. A kernel needs about 2.5 times this degree."""
+    distance = oler_distance(n, container)
+    room = max(container.width, container.height) - 2 * container.clearance_of(distance)
+    return float(room / distance)
+
+
+def _degrees(n: int, container: Container) -> list[int]:
+    quick, full = _quick_degree(n, container), default_degree(n, container)
+    while full > quick and _bytes_needed(_setting(container, full)) > _memory():
         full -= 1
-    _require_memory(quick)
+    _require_memory(_setting(container, quick))
     return [quick, full] if full > quick else [quick]
 
 
+def _setting(container: Container, degree: int) -> Setting:
+    return Circle(degree) if container.is_round else Rectangle(container, degree)
+
+
 def _search(
-    n: int, space: KernelSpace, deadline: float, progress: Callable[[str], None]
+    n: int, container: Container, degree: int, deadline: float, progress: Callable[[str], None]
 ) -> Certificate | None:
     def require_time(seconds: float = 0.0) -> None:
         if monotonic() + seconds > deadline:
             raise _OutOfTime
 
+    def in_user_units(distance: Fraction) -> str:
+        return shorten(distance * container.scale, up=True, digits=7)
+
     def prove(candidate: Candidate) -> Certificate | None:
         assert candidate.separation is not None
         distance = Fraction(math.ceil(candidate.distance * _DISTANCE_UNIT), _DISTANCE_UNIT)
-        certificate = encode(n, distance, space, candidate.variables, candidate.separation)
-        progress(f"{label}: proving d = {float(distance)}")
+        certificate = setting.encode(n, distance, candidate.variables, candidate.separation)
+        progress(f"{label}: proving d = {in_user_units(distance)}")
         try:
             check(certificate, require_time)
         except InvalidCertificate as reason:
             progress(f"{label}: not proved, as {reason}")
             return None
-        progress(f"{label}: proved d = {float(distance)}")
+        progress(f"{label}: proved d = {in_user_units(distance)}")
         return certificate
 
-    label = f"n = {n}, degree {space.degree}"
-    guess = float(oler_distance(n)) * (1 - 0.5 / n**0.8)
+    setting, label = _setting(container, degree), f"n = {n}, degree {degree}"
+    guess = float(oler_distance(n, container) / container.scale) * (1 - 0.5 / n**0.8)
     unfinished: list[Candidate] = []
-    require_time(space.dimension**3 / 3 / _SLOW_FLOPS)
+    require_time(setting.space.dimension**3 / 3 / _SLOW_FLOPS)
     began = monotonic()
-    for count, candidate in enumerate(descend(n, space, guess), 1):
+    for count, candidate in enumerate(descend(n, setting, guess), 1):
         seconds = monotonic() - began
-        progress(f"{label}: step {count}, d = {candidate.distance:.6f}, gap {candidate.gap:.1e}")
+        shown = in_user_units(Fraction(candidate.distance))
+        progress(f"{label}: step {count}, d = {shown}, gap {candidate.gap:.1e}")
         if candidate.finished:
             if certificate := prove(candidate):
                 return certificate
@@ -122,17 +156,17 @@ def _search(
     return prove(min(unfinished, key=lambda each: each.distance)) if unfinished else None
 
 
-def _require_memory(degree: int) -> None:
-    if _bytes_needed(degree) > _memory():
+def _require_memory(setting: Setting) -> None:
+    if _bytes_needed(setting) > _memory():
         raise InputError(
-            f"degree {degree} needs {_bytes_needed(degree) / 1e9:.1f} GB of memory,"
+            f"degree {setting.space.degree} needs {_bytes_needed(setting) / 1e9:.1f} GB of memory,"
             f" and there is {_memory() / 1e9:.1f} GB"
         )
 
 
-def _bytes_needed(degree: int) -> int:
+def _bytes_needed(setting: Setting) -> int:
     """The Newton matrix, and room for the rest and for the proof."""
-    return 8 * KernelSpace(degree).dimension ** 2 + 700_000_000
+    return 8 * setting.space.dimension**2 + 700_000_000
 
 
 def _memory() -> float:

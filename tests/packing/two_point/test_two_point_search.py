@@ -5,64 +5,121 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import special
 
 from packbound.checker import check
 from packbound.checker.fields import InvalidCertificate, claim
 from packbound.errors import InputError
-from packbound.packing.two_point import region, search
+from packbound.packing.container import CIRCLE, SQUARE, read_container
+from packbound.packing.two_point import search
+from packbound.packing.two_point.circle import Circle
+from packbound.packing.two_point.descent import far_peaks
+from packbound.packing.two_point.rectangle import Rectangle
 from packbound.packing.two_point.search import search_certificate
-from packbound.packing.two_point.space import KernelSpace
 
-SPACE = KernelSpace(4)
-
-
-def by_definition(variables, pairs):
-    a, b = SPACE.terms.T
-    x, x_other, y, y_other = np.pi * (1 - pairs[:, :, None]) / 2
-    at_p, at_q = np.cos(a * x) * np.cos(b * y), np.cos(a * x_other) * np.cos(b * y_other)
-    return np.einsum("ni,ij,nj->n", at_p, SPACE.matrix(variables), at_q)
+SETTINGS = {
+    "square": Rectangle(SQUARE, 4),
+    "rectangle": Rectangle(read_container("1x0.6"), 5),
+    "circle": Circle(4),
+}
+in_each_setting = pytest.mark.parametrize("name", SETTINGS)
 
 
-@given(st.integers(0, 10**6))
-def test_kernels_match_their_definition_and_have_the_squares_symmetries(seed):
-    rng = np.random.default_rng(seed)
-    variables, pairs = rng.normal(size=SPACE.dimension), rng.uniform(-1, 1, (4, 300))
-    kernel, expected = SPACE.kernel(variables), by_definition(variables, pairs)
-    mirrored = pairs * [[-1], [-1], [1], [1]]
-    for image in (pairs, mirrored, pairs[[1, 0, 3, 2]], pairs[[2, 3, 0, 1]]):
-        assert np.allclose(kernel(image), expected)
+def by_definition(name, variables, pairs):
+    space = SETTINGS[name].space
+    a, b = space.terms.T
+    if name == "circle":
+        x, y = pairs[:2, :, None], pairs[2:, :, None]
+        peak = abs(special.jv(a, b * np.linspace(0, 1, 500)[:, None])).max(axis=0)
+        at_p, at_q = special.jv(a, b * np.hypot(x, y)) / peak * np.exp(1j * a * np.arctan2(y, x))
+    else:
+        x, x_other, y, y_other = np.pi * (1 - pairs[:, :, None]) / 2
+        at_p, at_q = np.cos(a * x) * np.cos(b * y), np.cos(a * x_other) * np.cos(b * y_other)
+    return np.einsum("ni,ij,nj->n", at_p, space.matrix(variables), at_q.conj()).real
 
 
-def test_the_newton_matrix_from_moments_equals_the_one_from_dense_rows():
-    rng = np.random.default_rng(1)
-    pairs, weights = rng.uniform(-1, 1, (4, 600)), rng.uniform(size=600)
-    units = np.eye(SPACE.dimension)
-    rows = np.array([by_definition(unit, pairs) for unit in units])
-    matrices = np.array([SPACE.matrix(unit) for unit in units])
-    left, right = (SPACE.matrix(rng.normal(size=SPACE.dimension)) for _ in range(2))
+def distances(name, pairs, distance):
+    wide, high = {"square": (1, 1), "rectangle": (1 - distance, 0.6 - distance), "circle": (2, 2)}[
+        name
+    ]
+    return np.hypot(wide * (pairs[0] - pairs[1]), high * (pairs[2] - pairs[3])) / 2
+
+
+def pulled_inside(name, pairs):
+    if name == "circle":
+        return pairs / np.tile(np.maximum(np.hypot(pairs[:2], pairs[2:]), 1), (2, 1))
+    return np.clip(pairs, -1, 1)
+
+
+@in_each_setting
+def test_kernels_match_their_definition_and_have_the_container_s_symmetries(name):
+    rng, space = np.random.default_rng(0), SETTINGS[name].space
+    variables = rng.normal(size=space.dimension)
+    pairs = pulled_inside(name, rng.uniform(-1, 1, (4, 600)))
+    kernel, expected = space.kernel(variables), by_definition(name, variables, pairs)
+    assert kernel(pairs) == pytest.approx(expected, abs=0.01 if name == "circle" else 1e-9)
+    images = [pairs * [[-1], [-1], [1], [1]], pairs * [[1], [1], [-1], [-1]], pairs[[1, 0, 3, 2]]]
+    for image in images + [pairs[[2, 3, 0, 1]]] * (name != "rectangle"):
+        assert np.allclose(kernel(image), kernel(pairs))
+
+
+@in_each_setting
+def test_the_newton_matrix_equals_the_one_from_dense_rows(name):
+    rng, space = np.random.default_rng(1), SETTINGS[name].space
+    pairs, weights = pulled_inside(name, rng.uniform(-1, 1, (4, 600))), rng.uniform(size=600)
+    units = np.eye(space.dimension)
+    rows = np.array([space.kernel(unit)(pairs) for unit in units])
+    matrices = np.array([space.matrix(unit) for unit in units])
+    left, right = (space.matrix(rng.normal(size=space.dimension)) for _ in range(2))
     cone = np.einsum("iab,jba->ij", left @ matrices, right @ matrices)
-    found = SPACE.newton_matrix(pairs, weights, left, right)[:-1, :-1]
-    assert np.allclose(found, np.tril(rows * weights @ rows.T + cone))
-    assert np.allclose(SPACE.values_adjoint(pairs, weights), rows @ weights)
-    assert np.allclose(SPACE.matrix_adjoint(left), np.einsum("iab,ab->i", matrices, left))
+    found = space.newton_matrix(pairs, weights, left, right)[:-1, :-1]
+    assert np.allclose(np.tril(found), np.tril(rows * weights @ rows.T + cone))
+    assert np.allclose(space.values_adjoint(pairs, weights), rows @ weights)
+    assert np.allclose(space.matrix_adjoint(left), np.einsum("iab,ab->i", matrices, left))
 
 
-@given(st.floats(0.05, 1.41), st.lists(st.floats(0, 1), min_size=4, max_size=4))
-def test_the_cube_maps_to_distant_pairs_in_the_square(distance, cube):
-    x, x_other, y, y_other = pair = region.far_pairs(np.array(cube), distance)
-    assert abs(pair).max() <= 1 + 1e-12
-    assert math.hypot(x - x_other, y - y_other) >= 2 * distance - 1e-12
-    x, x_other, y, y_other = region.far_pairs(np.array([0, *cube[1:]]), distance)
-    assert math.hypot(x - x_other, y - y_other) == pytest.approx(2 * distance)
+@in_each_setting
+@given(st.floats(0.03, 1), st.lists(st.floats(0, 1), min_size=5, max_size=5))
+def test_the_cube_maps_to_distant_pairs_in_the_container(name, share, cube):
+    setting = SETTINGS[name]
+    distance, cube = share * setting.longest, np.array([cube, [0, *cube[1:]]]).T
+    pairs = setting.far_pairs(cube[: len(setting.first_samples(1)[0])], distance)
+    assert np.allclose(pulled_inside(name, pairs), pairs)
+    anywhere, on_rim = distances(name, pairs, distance)
+    assert anywhere >= distance - 1e-12 and on_rim == pytest.approx(distance)
 
 
-def test_the_peaks_are_at_least_as_high_as_any_random_distant_pair():
-    rng = np.random.default_rng(2)
-    kernel = SPACE.kernel(rng.normal(size=SPACE.dimension))
-    x, x_other, y, y_other = pairs = np.clip(rng.uniform(-1.2, 1.2, (4, 100_000)), -1, 1)
-    distant = np.hypot(x - x_other, y - y_other) >= 2 * 0.4
-    _, values = region.far_peaks(kernel, 0.4, 16, -np.inf, np.zeros((4, 0)))
-    assert values.max() >= kernel(pairs[:, distant]).max() - 1e-4
+@in_each_setting
+@pytest.mark.parametrize("seed", range(3))
+def test_the_peaks_are_at_least_as_high_as_any_random_distant_pair(name, seed):
+    rng, setting = np.random.default_rng(seed), SETTINGS[name]
+    variables, distance = rng.normal(size=setting.space.dimension), 0.3 * setting.longest
+    pairs = pulled_inside(name, rng.uniform(-1.2, 1.2, (4, 20_000)))
+    distant = pairs[:, distances(name, pairs, distance) >= distance]
+    _, values = far_peaks(setting, variables, distance, 16, -np.inf, setting.first_samples(0)[0])
+    assert values.max() >= setting.space.kernel(variables)(distant).max() - 1e-4
+
+
+@pytest.mark.parametrize(
+    ("name", "n", "degree", "best", "excess"),
+    [
+        ("circle", 2, None, 2, 1e-8),
+        ("circle", 5, 4, 2 * math.sin(math.pi / 5), 0.02),
+        ("9x8", 2, None, 5, 1e-8),
+        ("0.5x3", 6, None, 0.5, 1e-8),
+        ("10x20", 3, 4, 40 * 0.177124344, 0.02),
+    ],
+)
+def test_a_search_in_another_container_proves_a_little_more_than_the_truth(
+    name, n, degree, best, excess
+):
+    certificate = search_certificate(n, read_container(name), degree=degree)
+    assert ("in the circle" if name == "circle" else name.replace("x", " by ")) in check(
+        certificate
+    )
+    assert best**2 < claim(certificate) < (best * (1 + excess)) ** 2
+    with pytest.raises(InvalidCertificate, match="fails"):
+        check(certificate | {"bound": str(Fraction(best) ** 2)})
 
 
 @pytest.mark.parametrize(
@@ -116,6 +173,7 @@ def test_nothing_is_returned_unless_the_checker_accepts_it(monkeypatch):
         {"n": 5, "degree": 1},
         {"n": 5, "degree": 10**9},
         {"n": 5, "degree": "8"},
+        {"n": 5, "container": CIRCLE, "degree": 37},
         {"n": 5, "time_limit": 0},
         {"n": 5, "time_limit": math.nan},
     ],

@@ -11,9 +11,12 @@ import pytest
 from experiments import common
 from experiments.packing import two_point as experiment
 from packbound.checker import check
-from packbound.checker.fields import claim
+from packbound.checker.fields import InvalidCertificate, claim
 from packbound.errors import InputError
 from packbound.packing import shelf
+from packbound.packing.container import CIRCLE, read_container
+from packbound.packing.oler import oler_distance
+from packbound.packing.stored import stored_distance
 from packbound.packing.two_point import shipped
 
 SMALL = [n for n in shipped.SQUARE.sizes() if n <= 10]
@@ -57,9 +60,33 @@ def test_the_recorded_results_are_those_of_the_shipped_files():
     assert tuple(records) == shipped.SQUARE.sizes()
     for n, record in records.items():
         assert 0 <= Fraction(record["distance"]) ** 2 - claim(shipped.SQUARE.certificate(n)) < 1e-8
-    files = list(shipped.SQUARE.folder.iterdir())
+    files = list(shipped.SQUARE.folder.glob("*.json*"))
     assert len(files) == len(records) + 1
     assert sum(file.stat().st_size for file in files) <= 5_000_000
+
+
+def test_the_circle_s_bounds_are_within_four_percent_in_radius_and_as_recorded(data):
+    best, records = experiment.best_known(data, CIRCLE), experiment.recorded(CIRCLE)
+    assert shipped.CIRCLE.sizes() == tuple(records) == tuple(range(2, 51))
+    for n, record in records.items():
+        distance, certificate = Fraction(record["distance"]), shipped.CIRCLE.certificate(n)
+        assert certificate["kind"] == "two-point-circle"
+        assert 0 <= distance**2 - claim(certificate) < 1e-8
+        assert best[n] < distance < oler_distance(n, CIRCLE)
+        assert CIRCLE.radius_of(distance) <= Fraction(104, 100) * CIRCLE.radius_of(best[n])
+
+
+@pytest.mark.parametrize("n", [2, 7, 21, 22 + datetime.date.today().toordinal() % 29])
+def test_a_circle_s_certificate_holds_but_not_for_a_distance_that_a_packing_reaches(n):
+    certificate = shipped.shelf_of(CIRCLE).certificate(n)
+    assert f"any {n} points in the circle" in check(certificate)
+    with pytest.raises(InvalidCertificate, match="distant p and q fails"):
+        check(certificate | {"bound": str(Fraction(stored_distance(n, CIRCLE)) ** 2)})
+
+
+@pytest.mark.parametrize("name", ["2x1", "1x1", "circle:10"])
+def test_no_other_container_is_given_these_certificates(name):
+    assert shipped.shelf_of(read_container(name)) is None
 
 
 def test_an_n_without_a_certificate_gives_none():
