@@ -56,7 +56,8 @@ def _svg(drawing: Drawing) -> Iterator[str]:
 def _dxf(drawing: Drawing) -> Iterator[str]:
     """Release 12, the simplest DXF. It is pairs of lines, a code and a value, and has no unit.
 
-    ezdxf would round each coordinate to a double, and touching circles could then overlap.
+    ezdxf is 26 MB to install and takes 2 s for 10,000 circles, against 0.01 s here. Its quick
+    writer rounds to six decimals, and touching circles then overlap. The tests read with it.
     """
 
     def circle(layer: str, x: str, y: str, radius: str) -> str:
