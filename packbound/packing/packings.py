@@ -15,7 +15,7 @@ from packbound.common.decimals import exact_text
 from packbound.common.results import Record, Result
 from packbound.common.rounding import float_down, float_up
 from packbound.errors import InputError
-from packbound.packing.container import SQUARE, Container
+from packbound.packing.container import Container
 from packbound.packing.exact_distance import (
     PrintedPoints,
     best_printing,
@@ -133,9 +133,9 @@ def with_proof(
 
     proved_in, given = container.proved_in, to_unit_size(packing.points, container)
     at_hand = best_upper_bound(packing.n, container=proved_in).distance
-    if proved_in != SQUARE:
-        raise InputError("--prove works only in a square")
-    proved = prove(given, proving.gap, at_hand, time_limit, proving.workers, proving.progress)
+    proved = prove(
+        given, proving.gap, at_hand, time_limit, proving.workers, proving.progress, proved_in
+    )
     if proved.points != given:
         points = from_unit_size(proved.points, container)
         packing = proved_packing(points, container, "proof", packing.file)

@@ -5,13 +5,15 @@ import time
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import partial
 
 from packbound.checker.fields import Certificate
 from packbound.common.results import Result
 from packbound.packing.container import Container
 from packbound.packing.exact_distance import PrintedPoints
-from packbound.packing.fitting.counts import Counts
+from packbound.packing.exhaustive.workers import Workers
+from packbound.packing.fitting.counts import Ceiling, Counts
 from packbound.packing.fitting.question import Circles
 from packbound.packing.packings import MAX_SEARCH_SIZE
 from packbound.packing.stored import stored_points
@@ -19,6 +21,10 @@ from packbound.runtime import deadline, signals
 from packbound.runtime.threads import cores
 
 DEFAULT_SECONDS = 20.0
+
+_FIRST_WALKS = 4  # Nearly always enough, and a proof finds the packing that they miss.
+_QUICK_PROOFS = 17  # Up to this count it pays to aim straight at the last proof.
+_MOST_PROVABLE = 40
 
 Progress = Callable[[int, int], None]  # at least, and at most
 
@@ -99,7 +105,7 @@ class _Narrowing:
     def run(self, time_limit: float) -> str:
         """The reason to stop, should the counts still differ."""
         self._report()
-        if not self._can_search():
+        if not (self._can_search() or self._can_prove()):
             return "out of reach"
         if not time_limit:
             return "time limit"
@@ -108,7 +114,16 @@ class _Narrowing:
 
         with interruptible():
             multistart.compile_kernels()
+            if self._can_prove():
+                from packbound.packing.exhaustive import prove
+
+                prove.compile_kernels()
             with deadline.within(time_limit):
+                if self._can_prove():
+                    with deadline.share(0.25):
+                        self._search(_FIRST_WALKS)
+                    with deadline.share(0.9 if self._can_search() else 1):
+                        self._prove()
                 self._search(None)
                 return "time limit" if deadline.out_of_time() else "out of reach"
 
@@ -120,34 +135,69 @@ class _Narrowing:
         """The least count that is undecided and no tie. Neither method can settle a tie."""
         return max(self._counts.at_least, self._counts.touching) + 1
 
+    @property
+    def _holder(self) -> Container:
+        """The container in which circles of the pitch have the same room."""
+        circles = self._counts.circles
+        holder = self._counts.container.inset(circles.clearance - circles.pitch / 2)
+        assert holder is not None
+        return holder
+
+    def _pitch_in(self, container: Container) -> Fraction:
+        """The distance that is wanted of points in a container of the holder's shape."""
+        radius = self._counts.circles.pitch / 2
+        return container.distance_of(radius * container.scale / self._holder.scale)
+
     def _can_search(self) -> bool:
         """A stored packing is the best that a long search has found, so it needs no other."""
-        room = self._counts.room
-        if room is None or self._next > min(self._counts.ceiling.most, MAX_SEARCH_SIZE):
+        if self._next > min(self._counts.ceiling.most, MAX_SEARCH_SIZE):
             return False
-        return stored_points(self._next, room.standard) is None
+        return stored_points(self._next, self._holder.standard) is None
+
+    def _can_prove(self) -> bool:
+        return self._next <= min(self._counts.ceiling.most, _MOST_PROVABLE)
 
     def _search(self, walks: int | None) -> None:
         """Add circles for as long as so many walks find room for them."""
+        while self._can_search() and not deadline.out_of_time():
+            if not (share := self._find(self._next, walks)):
+                return
+            # Among hundreds, the room that is to spare may well hold several more.
+            leap = int(self._counts.at_least * share**2)
+            if self._next < leap <= min(self._counts.ceiling.most, MAX_SEARCH_SIZE):
+                self._find(leap, 1)
+
+    def _find(self, n: int, walks: int | None) -> float:
+        """The distance, in pitches, of n circles that were found to fit. Otherwise 0."""
         from packbound.packing.search.multistart import search
 
-        counts, pitch = self._counts, self._counts.circles.pitch
-        while counts.room and self._can_search() and not deadline.out_of_time():
-            n, end = self._next, time.monotonic() + deadline.seconds_left()
-            holder = counts.room.inset(-pitch / 2)  # of circles whose diameter is the pitch
-            assert holder is not None
-            wanted = float(holder.standard.distance_of(pitch / 2 / holder.scale))
-            stream = search(
-                n,
-                0,
-                container=holder.standard,
-                walks=walks,
-                threads=self._threads,
-                stopped=partial(_is_past, end),
-            )
-            with closing(stream):
-                if not any(counts.offer(best.points, best.distance / wanted) for best in stream):
-                    return
+        standard = self._holder.standard
+        wanted = float(self._pitch_in(standard))
+        stopped = partial(_is_past, time.monotonic() + deadline.seconds_left())
+        stream = search(
+            n, 0, container=standard, walks=walks, threads=self._threads, stopped=stopped
+        )
+        with closing(stream):
+            for best in stream:
+                if self._counts.offer(best.points, best.distance / wanted):
+                    self._report()
+                    return best.distance / wanted
+        return 0.0
+
+    def _prove(self) -> None:
+        """Each count is far easier to refute than the one below it, so we work down."""
+        from packbound.packing.exhaustive.prove import refute
+
+        counts, container = self._counts, self._holder.proved_in
+        while self._can_prove():
+            n = self._next if self._next <= _QUICK_PROOFS else counts.ceiling.most
+            outcome = refute(n, container, self._pitch_in(container), Workers(self._threads))
+            if outcome is None:
+                return
+            if isinstance(outcome, dict):
+                counts.ceiling = Ceiling(n - 1, "exhaustive", outcome)
+            else:
+                counts.offer([p[::-1] for p in outcome] if container.is_upright else outcome, 1)
             self._report()
 
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from packbound import InputError, fit
+from packbound import InputError, fit, verify
 from packbound.packing.container import read_container
 from packbound.packing.fitting.faults import Layout
 
@@ -88,6 +88,27 @@ def test_a_shipped_proof_closes_a_question_in_a_square():
     result = first(1, "3.9x3.9")
     assert (result.at_least, result.at_most, result.basis) == (14, 14, "exhaustive")
     assert result.certificate["n"] == 15
+
+
+@pytest.mark.parametrize(("factor", "count"), [("0.999999", 7), ("1.000001", 6)])
+def test_a_new_proof_settles_either_side_of_a_record(data, factor, count):
+    with (data / "packing" / "rectangle_best_known.csv").open() as file:
+        radius = next(Decimal(row["radius"]) for row in csv.DictReader(file) if row["n"] == "7")
+    diameter = round(20 * radius * Decimal(factor), 9)
+    result = fit(diameter, "5x10", jobs=1, time_limit=600)
+    assert (result.at_least, result.at_most, result.basis) == (count, count, "exhaustive")
+    assert_fits_by_brute_force(result)
+    assert verify(result.certificate, jobs=1)
+    assert result.certificate["n"] == count + 1
+    assert Fraction(result.certificate["bound"]) == Fraction(diameter) ** 2
+
+
+def test_a_proof_meets_the_packing_that_the_search_missed(monkeypatch):
+    monkeypatch.setattr("packbound.packing.fitting.fit._Narrowing._search", lambda *_: None)
+    assert first(0.2542, "0.5x1").at_least < 7
+    result = fit(0.2542, "0.5x1", jobs=1, time_limit=600)
+    assert (result.at_least, result.at_most) == (7, 7)
+    assert_fits_by_brute_force(result)
 
 
 @given(containers, st.sampled_from([0, 0.05]), st.sampled_from([0, 0.2, -0.5]))
