@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import copy_context
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from numbers import Integral, Real
 from types import SimpleNamespace
 from typing import Any
@@ -91,8 +92,9 @@ class Search:
         It goes on from `tree`, or else from a root, which gets a bound in any case.
         """
 
-        def submit(*call: Any) -> Any:
-            return pool.submit(copy_context().run, *call)  # the context holds the time limit
+        def submit(call: Callable[..., Any], *arguments: Any) -> Any:
+            """With a copy of the context, which holds the time limit."""
+            return pool.submit(copy_context().run, partial(call, *arguments))
 
         def work(parent: Node, side: int, best: Any) -> tuple[Node, Any] | None:
             return None if self.stopped() else evaluate(parent, side, best)

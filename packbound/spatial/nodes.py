@@ -158,7 +158,7 @@ class Nodes:
         node = self._finished(region, relaxed)
         return node if node.bound <= parent.bound else replace(node, bound=parent.bound)
 
-    def _finished(self, region: Region, relaxed: Relaxed | None) -> Node:
+    def _finished(self, region: Region, relaxed: Relaxed | None, again: bool = True) -> Node:
         bound, steps = -self.incumbent.rounded(region.floor), tuple(region.steps)
         if relaxed is None or region.floor >= self.incumbent.goal:
             return Node(bound, steps[: region.proved_after], region.proved_after, region.leaf)
@@ -167,6 +167,11 @@ class Nodes:
         is_linear = isinstance(relaxed.start, Start)
         trial = partial(self._trial, region, relaxed) if may_try and is_linear else None
         branch = self.chooser.choose(region, relaxed.point, trial)
+        if branch is None and is_linear and again:  # the box may have shrunk since its last LP
+            relaxed = self.linear.bound(region, relaxed.start, self.incumbent.goal, AT_ROOT)
+            if relaxed.point is not None:
+                self._diver.descend(relaxed.point)
+            return self._finished(region, relaxed, again=False)
         start = Open(replace(region, steps=[], leaf=None), replace(relaxed, point=None))
         return Node(bound, steps, region.proved_after, region.leaf, branch, start)
 

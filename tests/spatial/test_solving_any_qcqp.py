@@ -89,6 +89,7 @@ def test_every_reported_model_is_closed(data):
         ("nvs11", -431, "cuts"),  # squares
         ("st_miqp5", -333.8888889, "nodes"),  # free variables
         ("pooling_adhya1pq", -549.8030502, "nodes"),
+        ("st_bsj2", 1, "nodes"),  # the duals shrink a box to a point, long after its LP
         ("meanvarx", 14.36923211, "forms"),
     ],
 )
