@@ -12,7 +12,10 @@ from packbound.packing.exhaustive import shipped as exhaustive
 from packbound.packing.oler import oler_distance
 from packbound.packing.two_point import shipped as two_point
 
-_SHELVES = {SQUARE: (exhaustive.SQUARE, two_point.SQUARE), CIRCLE: (two_point.CIRCLE,)}
+_SHELVES = {
+    SQUARE: (exhaustive.SQUARE, two_point.SQUARE),
+    CIRCLE: (exhaustive.CIRCLE, two_point.CIRCLE),
+}
 _TIE = Fraction(1, 10**9)  # Of two bounds this close, the exhaustive one is reported.
 
 

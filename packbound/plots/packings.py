@@ -68,6 +68,8 @@ def draw_packings(records: Sequence[Record], drawings: Sequence[Drawing]) -> Fig
     aspect = _aspect(drawings[0])
     title = 0.35 if aspect == 1 else 0.6
     figure = new_figure(columns * inches, rows * (inches * aspect + title) + 0.35)
+    if aspect != 1:  # The plain layout would push the titles over the edge.
+        figure.set_layout_engine("compressed")
     for position, (record, drawing) in enumerate(zip(records, drawings, strict=True), start=1):
         _draw(figure.add_subplot(rows, columns, position), record, drawing, inches)
     key = [
@@ -85,6 +87,7 @@ def draw_packings(records: Sequence[Record], drawings: Sequence[Drawing]) -> Fig
 @own_settings
 def draw_fit(drawing: Drawing, title: str) -> Figure:
     figure = new_figure(7, 7 * _aspect(drawing) + 0.5)
+    figure.set_layout_engine("compressed")
     axes, scene = figure.add_subplot(), _Scene.of(drawing)
     scene.add_circles(axes, scene.centres, _HELD, min(1.1, 20 * scene.radius))
     scene.add_walls(axes)

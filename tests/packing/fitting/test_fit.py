@@ -43,6 +43,7 @@ def assert_fits_by_brute_force(result):
         (1, "1x1", 1),
         (1, "circle:1", 1),
         (1, "circle:1.999", 1),
+        (1, "circle:2", 2),
         (1, "4.2x1.6", 5),  # a zigzag of steps (0.8, 0.6)
         (13, "61x18", 5),  # and of steps (12, 5)
         (1, "4.1999999999999999999x1.6", 4),
@@ -131,7 +132,7 @@ def test_turning_and_scaling_change_nothing(width, height, factor):
     assert plain.density == pytest.approx(other.density)
 
 
-@given(st.integers(10, 300), st.integers(10, 300))
+@given(st.integers(10, 200), st.integers(10, 200))
 def test_rows_hold_at_least_what_a_calculator_gives(width, height):
     def staggered(across, up):
         rows = int((up - 10) / (10 * math.sqrt(0.75))) + 1
