@@ -38,7 +38,7 @@ def bound_with_picos(problem: Problem) -> BoundResult:
 
 
 def solve_with_scip(problem: Problem, gap: float, cap: float) -> dict[str, Any]:
-    """SCIP's defaults on one thread, capped by its CPU clock. Building the model is not timed."""
+    """SCIP's defaults on one thread, for `cap` seconds at most. Building the model is not timed."""
     import pyscipopt
 
     model = pyscipopt.Model()
@@ -52,7 +52,7 @@ def solve_with_scip(problem: Problem, gap: float, cap: float) -> dict[str, Any]:
     terms = pyscipopt.quicksum(float(c) * z[i] * z[j] for (i, j), c in problem.objective.items())
     model.addCons(value <= terms if problem.sense == "max" else value >= terms)
     model.setObjective(value, f"{problem.sense}imize")
-    model.setParams({"limits/gap": gap, "limits/time": cap, "timing/clocktype": 1, "lp/threads": 1})
+    model.setParams({"limits/gap": gap, "limits/time": cap, "lp/threads": 1})
     wall, cpu = time.perf_counter(), time.process_time()
     model.optimize()
     return {
