@@ -91,7 +91,7 @@ def workers_of_a_call(jobs: object, scheduler: object, resume: object) -> Worker
 class _Meter:
     def __init__(self, total: float, pending: float, progress: Progress) -> None:
         self._total, self._pending, self._progress = total, pending, progress
-        self._done = self._in_hand = 0.0
+        self._done = self._in_hand = self._untimed = 0.0
         self._start = self._reported = time.monotonic()
         progress(1 - pending / total, None)
 
@@ -102,12 +102,14 @@ class _Meter:
             self._report()
 
     def finish(self, nodes: float) -> None:
+        if not self._done and not self._in_hand:  # Starting the workers tells nothing of the pace.
+            self._start, self._untimed = time.monotonic(), nodes
         self._done, self._in_hand = self._done + nodes, 0.0
         self._report()
 
     def _report(self) -> None:
         self._reported, done = time.monotonic(), self._done + self._in_hand
         left, seconds = max(self._pending - done, 0.0), self._reported - self._start
-        self._progress(
-            1 - left / self._total, seconds * left / done if done and seconds > 1 else None
-        )
+        timed = done - self._untimed
+        estimate = seconds * left / timed if timed > 0 and seconds > 1 else None
+        self._progress(1 - left / self._total, estimate)
