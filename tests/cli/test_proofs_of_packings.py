@@ -17,10 +17,10 @@ from packbound.plots.packings import draw_packings
 
 def test_pack_reports_the_best_bound_at_hand(cli):
     records = cli("pack 2..50 --format json").records
-    assert [each["basis"] for each in records] == ["exhaustive"] * 25 + ["two-point"] * 24
+    assert [each["basis"] for each in records] == ["exhaustive"] * 29 + ["two-point"] * 20
     for each in records:
         assert each["gap"] == pytest.approx(each["radius_bound"] / each["radius"] - 1, abs=1e-15)
-        assert 0 < each["gap"] <= (1e-9 if each["n"] <= 26 else 0.03)
+        assert 0 < each["gap"] <= (1e-9 if each["n"] <= 30 else 0.03)
         assert each["distance"] < each["distance_bound"]
         assert (each["container"], each["status"]) == ("square", None)
     assert "only the digest was compared" in " ".join(cli("pack 7").out.split())
@@ -125,7 +125,7 @@ def test_verify_does_not_resume_the_verdict_on_a_file_that_has_changed(cli):
 
 
 def test_the_plot_says_whether_a_packing_is_proved_optimal():
-    records = [packbound.pack(n).record() for n in (25, 34)]
+    records = [packbound.pack(n).record() for n in (30, 34)]
     figure = draw_packings(records, [drawing_of_packing(each, SQUARE) for each in records])
     closed, still_open = (axes.get_title().splitlines()[1] for axes in figure.axes)
     assert closed == "proved optimal to 1e-9"

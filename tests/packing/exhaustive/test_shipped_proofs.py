@@ -11,21 +11,36 @@ from packbound.checker import check
 from packbound.checker.exhaustive.certificate import finished_patterns
 from packbound.checker.exhaustive.plan import read_parts, read_plan
 from packbound.checker.exhaustive.replay import replay_part
-from packbound.checker.fields import claim
-from packbound.packing.exhaustive.shipped import SQUARE
+from packbound.checker.fields import InvalidCertificate, claim
+from packbound.packing.exhaustive.shipped import CIRCLE, SQUARE
 
 
-def test_every_bound_is_above_the_best_known_distance_and_within_the_gap(data):
-    with (data / "packing" / "best_known.csv").open() as file:
+@pytest.mark.parametrize(
+    ("shelf", "table", "last"),
+    [(SQUARE, "best_known.csv", 30), (CIRCLE, "circle_best_known.csv", 16)],
+)
+def test_every_bound_is_above_the_best_known_and_within_the_gap(data, shelf, table, last):
+    with (data / "packing" / table).open() as file:
         best = {int(row["n"]): Fraction(row["distance"]) for row in csv.DictReader(file)}
-    assert set(SQUARE.sizes()) >= set(range(2, 26))
-    for n in SQUARE.sizes():
-        assert 1 < claim(SQUARE.certificate(n)) / best[n] ** 2 <= (1 + Fraction(1, 10**9)) ** 2
+    assert set(shelf.sizes()) >= set(range(2, last + 1))
+    for n in shelf.sizes():
+        assert 1 < claim(shelf.certificate(n)) / best[n] ** 2 <= (1 + Fraction(1, 10**9)) ** 2
 
 
 @pytest.mark.parametrize("n", range(2, 21))
 def test_the_small_ones_replay(n):
     assert f"any {n} points" in check(SQUARE.certificate(n))
+
+
+@pytest.mark.parametrize("n", [*range(2, 13), 19])
+def test_the_small_ones_in_the_circle_replay_and_fail_just_below_the_best_packing(n):
+    certificate = CIRCLE.certificate(n)
+    assert f"any {n} points in the unit disc" in check(certificate)
+    certificate["bound"] = str(claim(certificate) * (1 - Fraction(4, 10**9)))
+    for piece in certificate["pieces"]:
+        piece["nodes"] = 10**7
+    with pytest.raises(InvalidCertificate):
+        check(certificate)
 
 
 @pytest.mark.parametrize("n", [n for n in SQUARE.sizes() if n > 20])
