@@ -8,10 +8,12 @@ import pytest
 
 import packbound
 from packbound.cli.layout import time_left
+from packbound.packing import upper_bounds
 from packbound.packing.container import SQUARE
 from packbound.packing.exhaustive import proof, recheck, shipped, workers
 from packbound.packing.fitting.drawings import drawing_of_packing
 from packbound.packing.shelf import Shelf
+from packbound.packing.two_point import shipped as two_point
 from packbound.plots.packings import draw_packings
 
 
@@ -36,7 +38,7 @@ def test_beyond_the_shipped_bounds_it_cites_oler_and_a_proof_is_out_of_reach():
 
 def test_a_proof_needs_nothing_that_is_shipped(cli, monkeypatch, tmp_path):
     (tmp_path / "manifest.json").write_text("{}")
-    monkeypatch.setattr(shipped, "SQUARE", Shelf(tmp_path))
+    monkeypatch.setitem(upper_bounds._SHELVES, SQUARE, (Shelf(tmp_path), two_point.SQUARE))
     assert cli("pack 11 --format json").records[0]["basis"] == "two-point"
     (record,) = cli("pack 11 --prove --gap 1e-6 --certificates out --format json").records
     assert (record["basis"], record["status"]) == ("exhaustive", "optimal")
@@ -47,7 +49,7 @@ def test_a_proof_needs_nothing_that_is_shipped(cli, monkeypatch, tmp_path):
 
 
 def test_a_damaged_certificate_costs_only_its_own_bound(cli, monkeypatch, tmp_path):
-    monkeypatch.setattr(shipped, "SQUARE", Shelf(tmp_path))
+    monkeypatch.setitem(upper_bounds._SHELVES, SQUARE, (Shelf(tmp_path), two_point.SQUARE))
     run = cli("pack 7 --format json")
     assert run.records[0]["basis"] == "two-point"
     assert "install packbound again" in run.err

@@ -21,10 +21,10 @@ def inlined(function: F) -> F:
 
 def compiled(function: F) -> F:
     """A compiled twin of the function, which is cached on disk if any folder can be written."""
-    twin: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    twin = numba.njit(nogil=True, error_model="numpy")(function)
     if is_jitted(twin):
         with suppress(RuntimeError, OSError):
-            twin._cache = _Cache(function)  # as `cache=True` does, which has no hook
+            cast(Any, twin)._cache = _Cache(function)  # `cache=True` has no hook for this
     return cast(F, twin)
 
 

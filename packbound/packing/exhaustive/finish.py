@@ -132,7 +132,7 @@ def _best_split(
         return int(tiles[point]), side, levels
     sizes = octagons.sum(axis=1).clip(0) + SIDE * 1e-6
     loads = np.bincount(relaxed.pairs.ravel(), relaxed.weights.repeat(2), len(tiles))
-    loads = loads / (loads.max() or 1) + 0.3
+    powers = loads / (loads.max() or 1) + 0.3
 
     def left(split: tuple[int, int, list[int]]) -> float:
         """A measure of both halves, in which the stressed points count most."""
@@ -140,7 +140,7 @@ def _best_split(
         shares = (
             (half.octagons[tiles].sum(axis=1).clip(0) + SIDE * 1e-6) / sizes for half in halves
         )
-        return sum(math.exp(0.5 * loads @ np.log(share)) for share in shares)
+        return sum(math.exp(0.5 * powers @ np.log(share)) for share in shares)
 
     halvings = [
         (int(tiles[p]), s, [int(octagons[p, s] - octagons[p, s + 4]) // 2]) for p, s in candidates
