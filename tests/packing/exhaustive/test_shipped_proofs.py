@@ -17,7 +17,7 @@ from packbound.packing.exhaustive.shipped import CIRCLE, SQUARE
 
 @pytest.mark.parametrize(
     ("shelf", "table", "last"),
-    [(SQUARE, "best_known.csv", 30), (CIRCLE, "circle_best_known.csv", 16)],
+    [(SQUARE, "best_known.csv", 30), (CIRCLE, "circle_best_known.csv", 20)],
 )
 def test_every_bound_is_above_the_best_known_and_within_the_gap(data, shelf, table, last):
     with (data / "packing" / table).open() as file:
