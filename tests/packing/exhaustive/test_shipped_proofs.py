@@ -39,7 +39,10 @@ def test_the_small_ones_in_the_circle_replay_and_fail_just_below_the_best_packin
     certificate["bound"] = str(claim(certificate) * (1 - Fraction(4, 10**9)))
     for piece in certificate["pieces"]:
         piece["nodes"] = 10**7
-    with pytest.raises(InvalidCertificate):
+    for borders in [certificate["rows"], *certificate["columns"]] * (n > 7):
+        borders[0], borders[-1] = borders[0] - 10**7, borders[-1] + 10**7  # The inner disc grows.
+    reason = "'rows'" if n in (6, 7) else "no finish|refutes nothing|not refuted"
+    with pytest.raises(InvalidCertificate, match=reason):
         check(certificate)
 
 
