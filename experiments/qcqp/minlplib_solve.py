@@ -7,6 +7,7 @@ each certificate is then saved and verified once more. The medium models run wit
 import re
 import resource
 import tempfile
+import threading
 import time
 import warnings
 from collections import Counter, defaultdict
@@ -54,21 +55,34 @@ def with_packbound(path: Path, limit: float) -> Row:
 
 
 def with_scip(path: Path) -> Row:
-    """SCIP's defaults. Reading the file is timed for neither solver."""
+    """SCIP's defaults. Reading the file is timed for neither solver.
+
+    We watch the CPU time from outside, since SCIP's own CPU clock can more than double its time.
+    """
     import pyscipopt
 
     model = pyscipopt.Model()
     model.hideOutput()
     model.readProblem(str(path))
-    limits = {"limits/gap": GAP, "limits/time": SCIP_LIMIT}
-    model.setParams(limits | {"timing/clocktype": 1, "lp/threads": 1})
-    began = time.process_time()
-    try:
-        model.optimize()
-        status = model.getStatus()
+    model.setParams({"limits/gap": GAP, "lp/threads": 1})
+    began, ended = time.process_time(), threading.Event()
+
+    def watch() -> None:
+        while not ended.wait(0.1):
+            if time.process_time() - began > SCIP_LIMIT:
+                model.interruptSolve()
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:  # in this thread, since SCIP crashes once many different threads have run it
+        model.optimizeNogil()
+        status = model.getStatus().replace("userinterrupt", "timelimit")
     except Exception:  # PySCIPOpt raises nothing more specific when an LP fails
         status = "error"
-    seconds = round(time.process_time() - began, 3)
+    finally:
+        seconds = round(time.process_time() - began, 3)
+        ended.set()
+        watcher.join()
     return {"scip_status": status, "scip_nodes": model.getNTotalNodes(), "scip_seconds": seconds}
 
 
@@ -86,7 +100,11 @@ def main() -> None:
             row = {"instance": path.stem, "set": path.parent.name, "sense": known["sense"]}
             row |= {"optimum": known["optimum"]}
             row |= with_packbound(path, OUR_LIMIT if is_small else MEDIUM_LIMIT)
-            rows.append(row | (with_scip(path) if is_small else {}))
+            rows.append(row | dict.fromkeys(("scip_status", "scip_nodes", "scip_seconds")))
+            save_results(NAME, rows)
+    for row in rows:
+        if row["set"] == "small" and not row["scip_status"]:
+            row |= with_scip(folder / "small" / f"{row['instance']}.lp")
             save_results(NAME, rows)
     draw()
     print(summary(), families(), sep="\n\n")
@@ -98,7 +116,8 @@ def _small() -> list[Row]:
 
 def _times(row: Row) -> tuple[float, float]:
     """Ours and SCIP's, or infinity for a model that was not solved within the limit."""
-    ours, theirs = float(row["seconds"]), float(row["scip_seconds"])
+    # SCIP is stopped a little late, and what it has solved by then counts.
+    ours, theirs = float(row["seconds"]), min(float(row["scip_seconds"]), SCIP_LIMIT)
     return (
         ours if row["status"] == "optimal" and ours <= OUR_LIMIT else float("inf"),
         theirs if row["scip_status"] in ("optimal", "gaplimit") else float("inf"),
