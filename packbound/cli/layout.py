@@ -6,8 +6,6 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from rich.cells import cell_len
-
 from packbound.checker.wording import shorten
 from packbound.cli.messages import printable
 
@@ -23,20 +21,20 @@ class Column(NamedTuple):
 
     @property
     def width(self) -> int:
-        return max(cell_len(printable(text)) for text in (self.heading, *self.cells))
+        return max(_width(printable(text)) for text in (self.heading, *self.cells))
 
 
 def table(columns: Sequence[Column]) -> str:
     """Padded here, since Rich's tables cut cells to the width that the environment suggests."""
     lines = zip(*map(_padded, columns), strict=True)
     heading, *rows = ((" " * _GAP).join(cells).rstrip() for cells in lines)
-    return "\n".join([heading, "-" * max(map(cell_len, (heading, *rows))), *rows, ""])
+    return "\n".join([heading, "-" * max(map(_width, (heading, *rows))), *rows, ""])
 
 
 def _padded(column: Column) -> Iterator[str]:
     width = column.width
     for text in map(printable, (column.heading, *column.cells)):
-        padding = " " * (width - cell_len(text))
+        padding = " " * (width - _width(text))
         yield text + padding if column.is_text else padding + text
 
 
@@ -90,3 +88,10 @@ def percent(share: float | None, places: int) -> str:
     if share is None or not math.isfinite(share):
         return NONE
     return f"{100 * share:.{places}f}%"
+
+
+def _width(text: str) -> int:
+    """In a terminal's cells. Rich is loaded only here, since `verify` must run without it."""
+    from rich.cells import cell_len
+
+    return cell_len(text)

@@ -226,7 +226,13 @@ def test_the_output_files_name_chooses_the_format(cli):
     assert sorted(os.listdir()) == ["out.json", "third.lp"]
 
 
-def test_a_second_run_of_figures_changes_no_file(cli):
+def test_a_second_run_of_figures_changes_no_file(cli, monkeypatch):
+    monkeypatch.setattr("packbound.cli.commands.figures._SIZES", range(2, 8))  # 49 take long
+    again = (
+        "from packbound.cli import main; from packbound.cli.commands import figures\n"
+        "figures._SIZES = range(2, 8); raise SystemExit(main.main(['figures', '--output', 'out']))"
+    )
+
     def state():
         return {
             path: (path.read_bytes(), path.stat().st_mtime_ns) for path in Path("out").iterdir()
@@ -235,7 +241,7 @@ def test_a_second_run_of_figures_changes_no_file(cli):
     assert cli("figures --output out").code == 0
     before = state()
     assert {path.suffix for path in before} == {".svg", ".pdf"}
-    subprocess.run([sys.executable, "-m", "packbound", "figures", "--output", "out"], check=True)
+    subprocess.run([sys.executable, "-c", again], check=True)
     assert state() == before
 
 

@@ -91,6 +91,9 @@ def _point(values: dict[str, float]) -> str:
 
 
 def _summary(records: list[Record]) -> str:
+    """The column `point` would not fit in 80 characters, so it is there only as a caution."""
+    points = [each.get("feasibility") or NONE for each in records]
+    caution = [] if set(points) <= {"exact", NONE} else [Column("point", points, is_text=True)]
     return table(
         [
             Column("file", [each["file"] for each in records], is_text=True),
@@ -99,7 +102,7 @@ def _summary(records: list[Record]) -> str:
             Column("objective", [nearest(each["objective"]) for each in records]),
             Column("bound", [outward(each["bound"], each["sense"]) for each in records]),
             Column("gap", [percent(each["gap"], 4) for each in records]),
-            Column("point", [each.get("feasibility") or NONE for each in records], is_text=True),
+            *caution,
             Column("nodes", [str(each["nodes"]) for each in records]),
             Column("seconds", [f"{each['seconds']:.2f}" for each in records]),
         ]

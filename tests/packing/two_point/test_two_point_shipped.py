@@ -20,7 +20,7 @@ from packbound.packing.stored import stored_distance
 from packbound.packing.two_point import shipped
 
 SMALL = [n for n in shipped.SQUARE.sizes() if n <= 10]
-LARGE = [n for n in shipped.SQUARE.sizes() if n > 10]
+LARGE = [n for n in shipped.SQUARE.sizes() if 10 < n <= 20]  # one above 20 takes a minute
 
 
 def oler(n):

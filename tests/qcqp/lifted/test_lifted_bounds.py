@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 import picos
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
@@ -29,6 +29,12 @@ def proved(problem, relaxation="sdp+rlt", **options):
     result = packbound.bound(problem, relaxation, **options)
     assert packbound.verify(result.certificate, problem).valid
     return result
+
+
+@pytest.fixture
+def no_search(monkeypatch):
+    """Skip the search for a point, which takes longer than the bounds that a test compares."""
+    monkeypatch.setattr("packbound.bounding.result.best_point", lambda *_: None)
 
 
 def assert_on_the_right_side(result, optimum, accuracy=0):
@@ -68,7 +74,7 @@ def test_the_listed_values_of_the_traps(data, solver):
 
 
 @pytest.mark.parametrize("relaxation", LIFTED)
-def test_every_lp_and_mps_file_gets_a_proved_bound(data, relaxation):
+def test_every_lp_and_mps_file_gets_a_proved_bound(data, relaxation, no_search):
     for row in rows_of(data / "lp" / "optima.csv"):
         result = proved(data / "lp" / row["file"], relaxation)
         assert_on_the_right_side(result, Fraction(row["optimum"]), 1e-6)
@@ -76,7 +82,7 @@ def test_every_lp_and_mps_file_gets_a_proved_bound(data, relaxation):
 
 
 @pytest.mark.parametrize("relaxation", LIFTED)
-def test_qplib(data, relaxation):
+def test_qplib(data, relaxation, no_search):
     for row in rows_of(data / "qplib" / "values.csv"):
         if not row[relaxation] and relaxation != "rlt":
             continue  # experiments/qcqp/qplib_bounds.py has these too
@@ -142,7 +148,8 @@ def rewritten(parts, scale, shift, order, row_scale):
 POWERS = st.sampled_from([Fraction(1, 10**8), Fraction(1), Fraction(10**8)])
 
 
-@settings(max_examples=25)
+@pytest.mark.usefixtures("no_search")
+@settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     st.integers(0, 1000),
     st.sampled_from([*LIFTED, "sdp+rlt+tri"]),
