@@ -11,6 +11,7 @@ import threading
 import time
 import warnings
 from collections import Counter, defaultdict
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
@@ -26,11 +27,14 @@ from experiments.common import (
     results_file,
     save_results,
 )
+from packbound.runtime.runner import run
+from packbound.runtime.threads import cores
 
 NAME = "qcqp/minlplib_solve"
 GAP, OUR_LIMIT, SCIP_LIMIT, MEDIUM_LIMIT = 1e-4, 30, 10, 10
 _OPTIMA_ARE_GOOD_TO = 2e-6  # they come from solvers with a feasibility tolerance
 _LEAST_FAMILY = 3
+_BATCH = 8
 
 Row = dict[str, Any]
 
@@ -86,26 +90,33 @@ def with_scip(path: Path) -> Row:
     return {"scip_status": status, "scip_nodes": model.getNTotalNodes(), "scip_seconds": seconds}
 
 
+def race(folder: Path, models: list[dict[str, str]]) -> list[Row]:
+    """Each model by packbound and then at once by SCIP, so that both meet the same load."""
+    warnings.simplefilter("ignore")
+    for name in ("nvs11", "graphpart_2pm-0044-0044", "sporttournament06"):  # load compiled code
+        packbound.solve(folder / "small" / f"{name}.lp", threads=1)
+    rows = []
+    for known in models:
+        path = folder / known["file"]
+        is_small = path.parent.name == "small"
+        row = {"instance": path.stem, "set": path.parent.name, "sense": known["sense"]}
+        row |= {"optimum": known["optimum"]}
+        row |= with_packbound(path, OUR_LIMIT if is_small else MEDIUM_LIMIT)
+        without = dict.fromkeys(("scip_status", "scip_nodes", "scip_seconds"))
+        rows.append(row | (with_scip(path) if is_small else without))
+    return rows
+
+
 def main() -> None:
     folder = argument_parser(__doc__).parse_args().data / "minlplib"
-    warnings.simplefilter("ignore")
     rows: list[Row] = load_results(NAME) if results_file(NAME).exists() else []
     done = {row["instance"] for row in rows}
-    for name in ("nvs11", "graphpart_2pm-0044-0044", "sporttournament06"):  # load compiled code
-        packbound.solve(folder / "small" / f"{name}.lp")
-    for known in read_csv(folder / "optima.csv"):
-        path = folder / known["file"]
-        if path.stem not in done:
-            is_small = path.parent.name == "small"
-            row = {"instance": path.stem, "set": path.parent.name, "sense": known["sense"]}
-            row |= {"optimum": known["optimum"]}
-            row |= with_packbound(path, OUR_LIMIT if is_small else MEDIUM_LIMIT)
-            rows.append(row | dict.fromkeys(("scip_status", "scip_nodes", "scip_seconds")))
-            save_results(NAME, rows)
-    for row in rows:
-        if row["set"] == "small" and not row["scip_status"]:
-            row |= with_scip(folder / "small" / f"{row['instance']}.lp")
-            save_results(NAME, rows)
+    left = [row for row in read_csv(folder / "optima.csv") if Path(row["file"]).stem not in done]
+    calls = {k: partial(race, folder, left[k : k + _BATCH]) for k in range(0, len(left), _BATCH)}
+    for _, found in run(calls, processes=cores()):
+        assert isinstance(found, list), found
+        rows = sorted([*rows, *found], key=lambda row: (row["set"] != "small", row["instance"]))
+        save_results(NAME, rows)
     draw()
     print(summary(), families(), sep="\n\n")
 
