@@ -6,6 +6,8 @@ points start, and `columns` or `spherical` says what each column is. No layout a
 the reader says what it decided, and refuses or warns where there are two readings.
 """
 
+from contextlib import suppress
+
 from packbound.errors import InputError
 from packbound.formats.coordinates import arrays, brackets, delimited, display, nested
 from packbound.formats.coordinates.columns import read_centres
@@ -26,6 +28,24 @@ def read_coordinates(
         if on_sphere:
             raise InputError("this file holds circles in the plane, not points on a sphere")
         return own
+    found = _read_text(text, may_differ, on_sphere)
+    if nudged := delimited.nudge_bracketed(text, on_sphere):
+        # Accountants write (0.8) for -0.8. A radius or a note may have brackets, but no coordinate.
+        with suppress(InputError):
+            if _read_text(nudged.text, may_differ, on_sphere).centres == found.centres:
+                return found
+        raise InputError(f"{nudged.example} may be negative; write its sign")
+    return found
+
+
+def array_coordinates(
+    array: object, may_differ: bool = False, on_sphere: bool = False
+) -> Coordinates:
+    found = Coordinates(notes=["an array"], may_differ=may_differ, on_sphere=on_sphere)
+    return _read(nested.rows_of(arrays.as_nested(array), found), found)
+
+
+def _read_text(text: str, may_differ: bool, on_sphere: bool) -> Coordinates:
     found = Coordinates(may_differ=may_differ, on_sphere=on_sphere)
     text = display.undress(text, found)
     start = brackets.find_start(text)
@@ -34,13 +54,6 @@ def read_coordinates(
         found.notes, found.by_lines = ["in brackets"], False
         rows += nested.rows_of(brackets.parse(text, start), found)
     return _read(rows, found)
-
-
-def array_coordinates(
-    array: object, may_differ: bool = False, on_sphere: bool = False
-) -> Coordinates:
-    found = Coordinates(notes=["an array"], may_differ=may_differ, on_sphere=on_sphere)
-    return _read(nested.rows_of(arrays.as_nested(array), found), found)
 
 
 def _read(rows: list[Row], found: Coordinates) -> Coordinates:

@@ -43,6 +43,8 @@ class _Group:
 
     def add(self, value: Nested) -> None:
         if self.label is None:
+            if not self.opener and isinstance(value, str):
+                raise InputError(f"{quoted(value)} stands outside the brackets")
             self.rows[-1].append(value)
         elif self.label in self.labelled:
             raise InputError(f"{quoted(self.label)} is given twice; keep one table of points")
@@ -102,8 +104,6 @@ def _value_of(group: _Group, *, is_outermost: bool) -> Nested:
     name, labelled = group.opener[:-1], group.labelled
     rows = [row for row in group.rows if row]
     items = [item for row in rows for item in row]
-    if not group.opener and (stray := [item for item in items if isinstance(item, str)]):
-        raise InputError(f"{quoted(stray[0])} stands outside the brackets")
     is_function = len(items) == 1 and is_flat(items) and not _NUMBER_TYPE.fullmatch(name)
     if name and (is_function or not re.fullmatch(r"@?[^\W\d][\w.]*", name)):
         raise InputError(f"{quoted(group.opener)} starts a formula; save the points as decimals")

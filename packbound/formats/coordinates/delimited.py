@@ -2,6 +2,7 @@
 
 import csv
 import re
+from typing import NamedTuple
 
 from packbound.errors import InputError
 from packbound.formats.coordinates.table import Coordinates, Row, is_number, require_few
@@ -17,7 +18,7 @@ _SEVERAL_POINTS = re.compile(r"[\d.][)\]}][\s,;]*+[(\[{][-+]?[\d.]++[,; ]")
 _TIGHT_PAIR = re.compile(r"(?<=[(\[{])([-+.\w]++),(?=[-+.\w]++[)\]}])")
 _LABEL = re.compile(r"^\s*+(?:(?:[^\W\d]++ )?(\d++):|([^\W\d]\w*+ ?[:=]))(?=\s++[-+.\d])")
 _VALUE = re.compile(r'[^\s,;"]+')
-_ACCOUNTANTS_MINUS = re.compile(r'(?<![^\s,;"])\(\d++[.,]\d++(?:[eE][-+]?\d++)?\)(?![^\s,;"])')
+_BRACKETED = re.compile(r'(?<![^\s,;"])\((\d++[.,]\d++)(?:[eE][-+]?\d++)?\)(?![^\s,;"])')
 _ONE_NUMBER = re.compile(r"\s*[-+]?\d++(,\d++)?([eE][-+]?\d++)?")
 _BLANK_BETWEEN_VALUES = re.compile(r"[^\s,]\s++[^\s,]")
 
@@ -44,6 +45,22 @@ def split_rows(text: str, found: Coordinates) -> list[Row]:
     return _with_plain_numbers(rows, separator, found)
 
 
+class Nudged(NamedTuple):
+    text: str
+    example: str  # the last number that was changed, and its line
+
+
+def nudge_bracketed(text: str, on_sphere: bool) -> Nudged | None:
+    """The text with a tiny change to each number such as (0.8), which shows where it is used."""
+    lines, example = text.split("\n"), None
+    for k, line in enumerate(lines):
+        for number in reversed([*_BRACKETED.finditer(_COMMENT.split(line, maxsplit=1)[0])]):
+            if on_sphere or "." in number[0]:  # In the plane, (1,2) is a point.
+                lines[k] = lines[k][: number.end(1)] + "000000001" + lines[k][number.end(1) :]
+                example = f"line {k + 1}: {quoted(number[0])}"
+    return Nudged("\n".join(lines), example) if example else None
+
+
 def _filled_lines(text: str, found: Coordinates) -> list[tuple[str, str]]:
     lines, count, above_points = [], 0, True
     for number, line in enumerate(text.split("\n"), start=1):
@@ -52,9 +69,6 @@ def _filled_lines(text: str, found: Coordinates) -> list[tuple[str, str]]:
             raise InputError(f"{place}: {quoted(error[0])} is not a number")
         if _SEVERAL_POINTS.search(content) and not above_points:
             raise InputError(f"{place} holds several points; put brackets around the whole table")
-        negative = _ACCOUNTANTS_MINUS.search(content)
-        if negative and (found.on_sphere or "." in negative[0]):  # In the plane, (1,2) is a point.
-            raise InputError(f"{place}: {quoted(negative[0])} may be negative; write its sign")
         if above_points and line.strip() and not content.strip():
             found.comments.append(Row(place, tuple(_VALUE.findall(line.lstrip("#%!/ \t")))))
         content = _TIGHT_PAIR.sub(r"\1, ", content).translate(_FRAME)
