@@ -44,9 +44,9 @@ class NearSteps:
 
     def likely_core(self, case: Case, tiles: np.ndarray) -> np.ndarray:
         """The points, counted along `tiles`, that lie roughly as those of some core do."""
-        likely = np.zeros(len(tiles), bool)
+        likely, centres = np.zeros(len(tiles), bool), self._search.balls(case)[0][tiles]
         for core in self._search.cores:
-            miss, points = best_match(core, self._search.balls(case)[0][tiles])
+            miss, points = best_match(core, centres)
             likely[points] |= miss < _WORTH_MATCHING * _distance(core)
         return np.flatnonzero(likely)
 
