@@ -29,6 +29,7 @@ from packbound.common.rounding import decimal_up
 from packbound.model.polynomials import variables_of
 from packbound.points.floats import Array, FloatProblem, as_bounds, sides_of
 from packbound.points.propagation import RangeNarrower
+from packbound.points.tolerance import TOLERANCE
 from packbound.runtime.deadline import checkpoint
 from packbound.solving.restating.equations import (
     convex_on,
@@ -183,7 +184,13 @@ def _whole_factors(problem: ExactProblem) -> list[list[int]]:
         held = variables_of(row.polynomial) if row.lower == row.upper else frozenset()
         if len(loose := held - problem.integers) == 1 < len(held) and loose <= factors:
             found += [[r, j] for j in loose if makes_whole(row, j, problem.integers)]
-    return found
+    box = stated_box(problem)
+    return [[r, j] for r, j in found if not _just_misses(box.lower[j - 1], box.upper[j - 1])]
+
+
+def _just_misses(*bounds: Fraction | None) -> bool:
+    """Whether one may be a whole number with a rounding error, which must not be cut off."""
+    return any(0 < abs(b - round(b)) / max(abs(b), 1) <= TOLERANCE for b in bounds if b is not None)
 
 
 def _solved(goal: Polynomial, sides: list[Side], box: Box) -> Convex | None:

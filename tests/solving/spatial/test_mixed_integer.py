@@ -146,6 +146,23 @@ def test_a_factor_in_binary_digits_is_taken_as_whole():
     assert result.certificate["whole"] == [[1, 1]] and packbound.verify(result.certificate).valid
 
 
+@pytest.mark.parametrize("as_row", [False, True])
+@pytest.mark.parametrize("least", [0, 2.5])
+def test_such_a_factor_keeps_a_whole_value_that_its_limit_misses_by_rounding(as_row, least):
+    """Maximise x z, where x = y1 + 2 y2 is at most 3 as a float computes it."""
+    box = {"lower": [least, 0, 0, 0], "upper": [7, 1, 1, 1], "integer": [1, 2]}
+    problem = Problem.from_arrays(np.zeros((4, 4)), [0] * 4, A_eq=[[1, -1, -2, 0]], b_eq=[0], **box)
+    limit = Fraction("2.9999999999999996")
+    rows = [Row({(0, 1): Fraction(1)}, None, limit)] * as_row
+    upper = problem.upper if as_row else (limit, *problem.upper[1:])
+    problem = replace(
+        problem, objective={(1, 4): Fraction(-1)}, rows=(*problem.rows, *rows), upper=upper
+    )
+    with pytest.warns(UserWarning, match="no more than rounding"):
+        result = packbound.solve(problem, threads=1)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(-3))
+
+
 def lot_sizing_problem():
     data = lot_sizing(0, 2, 10)
     return Problem.from_arrays(np.zeros((60, 60)), lower=0, integer=range(20), **data)
