@@ -190,7 +190,8 @@ def _whole_factors(problem: ExactProblem) -> list[list[int]]:
 
 def _just_misses(*bounds: Fraction | None) -> bool:
     """Whether one may be a whole number with a rounding error, which must not be cut off."""
-    return any(0 < abs(b - round(b)) / max(abs(b), 1) <= TOLERANCE for b in bounds if b is not None)
+    sizes = (abs(bound) for bound in bounds if bound is not None)
+    return any(0 < abs(size - round(size)) / max(size, Fraction(1)) <= TOLERANCE for size in sizes)
 
 
 def _solved(goal: Polynomial, sides: list[Side], box: Box) -> Convex | None:
