@@ -46,8 +46,11 @@ def as_set(digits):
     return int("0" + digits[::-1], 2)
 
 
-def check(certificate):
-    """Returns the number of nodes if the claim is true. If we cannot show that, raises an error."""
+def check(certificate, watch=lambda number: None):
+    """Returns the number of nodes if the claim is true. If we cannot show that, raises an error.
+
+    `watch` gets the number of each piece, before that piece is searched.
+    """
     kind, container, n = certificate["kind"], certificate["container"], certificate["n"]
     known = certificate["format"] == "packbound-certificate" and certificate["version"] == 1
     covered = kind in ("exhaustive", "exact") and container in ANCHORS and "fit" not in certificate
@@ -78,7 +81,10 @@ def check(certificate):
         n, root_down(squared), [widened(t) for t in tiles] if sphere else tiles, all_gains
     )
     finishes = {as_set(finish["pattern"]): finish["steps"] for finish in certificate["finishes"]}
-    for prefix in prefixes:
+    for number, prefix in enumerate(prefixes):
+        watch(number)
         for pattern in kernel.search_piece(as_set(prefix), 2 ** len(tiles) - 2 ** len(prefix)):
             Finish(kernel, pattern, optima).follow(finishes.get(pattern, [["search", 1]]))
+    # The optima exist, so a search that refutes one of them has a fault.
+    require(all(optimum.met for optimum in optima), "the search has lost an optimum")
     return kernel.problem.nodes

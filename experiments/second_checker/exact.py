@@ -52,6 +52,8 @@ def room(container, points, m, one, i, j):
 
 
 class Optimum:
+    met = False
+
     def __init__(self, entry, container, n, minimal):
         read = partial(Polynomial.read, unknowns=len(entry["unknowns"]))
         equations = [read(f) for f in entry["equations"]]
@@ -109,6 +111,11 @@ class Optimum:
             self.holds = lambda shapes: len(shapes) == len(core) == 2  # the ends of a diameter
         else:
             self.holds = LocalRule(container, self.core, entry["contacts"]).holds
+
+    def fills(self, shapes):
+        """Whether points in these shapes must be a copy of the core. Remembers if it ever is so."""
+        self.met |= (holds := self.holds(shapes))
+        return holds
 
     def may_hold(self, other, chosen=()):
         """Whether some points of this core may have the scalar products of the other core."""

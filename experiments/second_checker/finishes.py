@@ -2,6 +2,7 @@
 
 from collections import Counter
 from itertools import combinations
+from statistics import median
 
 from .claims import R, apart, dot, require, root_up, whole
 from .kernel import array
@@ -20,6 +21,8 @@ class Finish:
         kernel.start(pattern, 0, tolerance=0.005)
 
     def follow(self, steps):
+        nears = {(step[1], tuple(step[2])) for step in steps if step[0] == "near"}
+        self.nears = [self.near(*near) for near in sorted(nears)]
         alive = [self.kernel("survives", 0)]  # for each case on the kernel's stack
         for name, *arguments in steps:
             level = len(alive) - 1
@@ -54,24 +57,26 @@ class Finish:
 
     def close(self, level, closes):
         """Our shapes are not the prover's. So where its step fails, we trim or split them."""
-        stuck = {}  # each shape as it was last split; a cut may be declined, and leave it as it was
         while not closes(level) and (dropped := self.kernel("trim_case", level)) >= 0:
             self.splits_left -= 1
             require(self.splits_left and level < 2 * MOST_LEVELS, "a case is not refuted")
+            # Our splits overlap a little and our turns differ, so any leaf may hold an optimum.
+            tiny = MOST_OWN_SPLITS - self.splits_left > 20 and self.is_tiny(level)
+            if tiny and any(near(level) for near in self.nears):
+                return
             if dropped > 2:
                 continue
-            tile = max(self.loads, key=lambda k: self.loads[k] * self.width(level, k), default=-1)
+            loads = {} if tiny else self.loads
+            tile = max(loads, key=lambda k: loads[k] * self.width(level, k), default=-1)
             self.kernel("suggest_split", level, tile, line := array([0] * (2 + self.kernel.axes)))
-            if stuck.get(line[0]) == self.kernel.shape(level, line[0]):
-                free = (k for k in self.held if stuck.get(k) != self.kernel.shape(level, k))
-                tile = max(free, key=lambda k: self.width(level, k), default=-1)
-                self.kernel("suggest_split", level, tile, line)
-            stuck[line[0]] = self.kernel.shape(level, line[0])
             upper, lower = self.split(level, *line)
             if lower:
                 self.close(level + 1, closes)
             if not upper:
                 return
+
+    def is_tiny(self, level):
+        return median(self.width(level, k) for k in self.held) < 2**40
 
     def width(self, level, k):
         return max(apart(p, q) for p, q in combinations(self.kernel.shape(level, k), 2))
@@ -97,7 +102,7 @@ class Finish:
         require(0 <= number < len(self.optima), "a step names no optimum")
         require(len(set(tiles) & set(self.held)) == len(tiles), "a step names wrong tiles")
         self.loads.update(tiles)
-        return lambda level: self.optima[number].holds([self.kernel.shape(level, k) for k in tiles])
+        return lambda level: self.optima[number].fills([self.kernel.shape(level, k) for k in tiles])
 
     def turn(self, level, k, s, offset):
         """Turns the packing until the point of tile k is on a line. We find our own widening m."""

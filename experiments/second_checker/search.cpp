@@ -23,7 +23,8 @@ struct Case {
     Shape shape[TILES];
 } stack[LEVELS];
 
-const Shape origin{};
+float urgency[TILES];  // how much a shape has shrunk since it last cut the others
+const Shape origin{{}, 1};
 
 #include "stresses.h"
 
@@ -37,38 +38,44 @@ Case &copy(int level) {
 void cut_by_wall(Shape &s, int tile) {
     Int r = problem.radius[tile];
     if (!r || !s.size) return;
-    double worth = 2 * MARGIN + problem.tolerance * s.width / 2;
+    float worth = problem.tolerance * s.width / 2;
     Near disc{origin, r};
-    if (problem.on_wall >> tile & 1 && where(disc.depth(s) > worth)) cut(s, disc);
+    if (problem.on_wall >> tile & 1) cut(s, disc, disc.depth(s), worth);
     FOR(round, 2) {
-        double most = greatest(s.norms());
-        if (!s.size || most < (r + worth) * (r + worth)) return;
-        Point farthest = s[__builtin_ctzll(where(s.norms() > most * (1 - 1e-15)))];
-        Point u = farthest * ((r + 2) / root(most));  // If |p| <= r <= |u|, then u . p <= u . u.
-        if (dot(u, u) < Wide(r) * r || !cut(s, Beyond{u, dot(u, u)})) return;
+        Reals out = -disc.depth(s);
+        float most = greatest(out);
+        if (!s.size || most < worth + 4 * blur(s)) return;
+        Point farthest = s[__builtin_ctzll(above(out, most * 0.999f) | bit(CORNERS - 1))];
+        Point u = farthest * ((r + 2) / length(farthest));  // If |p| <= r <= |u|, u . p <= u . u.
+        if (!is_corner(s, u) || dot(u, u) < Wide(r) * r) return;
+        if (Beyond beyond{u, dot(u, u)}; !cut(s, beyond, beyond.depth(s), 0)) return;
     }
 }
 
-// Lets the held tile i cut some others, and returns those that have changed.
+// Lets the held tile i, whose shape is not empty, cut some others. Returns those that have changed.
 Set cut_others(Case &c, int i, Set others) {
     if (!(others &= problem.neighbours[i] & ~bit(i))) return 0;
     Near barred{c.shape[i], problem.distance - (AXES == 3 ? 8 : 0)};  // for the corners' lengths
     Set reached = 0, changed = 0;
+    Reals depth[TILES];
+    float tolerance = problem.tolerance;
     EACH(j, others) {
-        double worth = MARGIN + problem.tolerance * c.shape[j].width;
-        reached |= Set(where(barred.depth(c.shape[j]) > worth) != 0) << j;
+        depth[j] = barred.depth(c.shape[j]);
+        reached |= Set(above(depth[j], tolerance * c.shape[j].width) != 0) << j;
     }
-    EACH(j, reached) changed |= Set(cut(c.shape[j], barred)) << j;
+    EACH(j, reached) if (cut(c.shape[j], barred, depth[j], tolerance * c.shape[j].width))
+        changed |= bit(j), urgency[j] += greatest(depth[j]) / (c.shape[j].width + 1);
     return changed;
 }
 
 // Lets the held tiles cut each other, and then the undecided ones. False if that refutes the case.
 bool settle(Case &c) {
-    Set changed = 0, wave = 0;
+    Set changed = 0;
+    EACH(k, c.held) urgency[k] = c.fresh >> k & 1;
     for (int rounds = 0; c.fresh && rounds < 100000; rounds++) {
-        if (!wave) wave = c.fresh;
-        int i = 63 - __builtin_clzll(wave);
-        wave &= ~bit(i), c.fresh &= ~bit(i), changed |= bit(i);
+        int i = __builtin_ctzll(c.fresh);
+        EACH(k, c.fresh) i = urgency[k] >= urgency[i] ? k : i;
+        c.fresh &= ~bit(i), changed |= bit(i), urgency[i] = 0;
         cut_by_wall(c.shape[i], i);
         if (!c.shape[i].size) return false;
         Set victims = cut_others(c, i, c.held);
@@ -82,11 +89,15 @@ bool settle(Case &c) {
     return !own_stress_refutes(c);
 }
 
-// Keeps the places p of a held tile with normal . p <= offset.
+// Keeps the places p of a held tile with normal . p <= offset. A split must make progress, so if
+// the shape has no room for the cut, it gives up a corner.
 bool keep(Case &c, int k, Point normal, Wide offset) {
-    cut(c.shape[k], Beyond{normal, offset});
+    Shape &s = c.shape[k];
+    Beyond beyond{normal, offset};
+    for (int tries = 0; tries < CORNERS && s.size && above(beyond.depth(s), 5 * blur(s)); tries++)
+        if (!cut(s, beyond, beyond.depth(s), 0) && s.size > 3) free_corner(s);
     c.fresh |= bit(k);
-    return c.shape[k].size && settle(c);
+    return s.size && settle(c);
 }
 
 // Suggests a shape that is wide, and whose middle is too near to the middles of others.
@@ -111,10 +122,6 @@ Split choose(const Case &c, int tile, double share = 0.5) {
     Point across = {1}, middle = s[0];
     FOR(i, s.size) FOR(j, i) if (dot(s[i] - s[j], s[i] - s[j]) > dot(across, across))
         across = s[i] - s[j], middle = between(s[i], s[j], share);
-    // A full shape has no room to lose a single corner, so leave half of them on each side.
-    auto beyond = [&](Point p) { return count(where(s.along(across) > dot<double>(across, p))); };
-    if (s.size == CORNERS && beyond(middle) % (CORNERS - 2) == 1)
-        FOR(k, CORNERS) if (beyond(s[k]) == CORNERS / 2) middle = s[k];
     Point normal = across * ((AXES == 2 ? 0x1p10 : 0x1p47) / length(across));
     if (AXES == 2) return {tile, Int(dot(normal, middle)), normal};
     return {tile, 0, normal - middle * (dot<double>(normal, middle) / dot<double>(middle, middle))};
@@ -187,8 +194,9 @@ void patterns(int level) {
         int tile = 0, place = 0;  // Prefer one that is small, early, and among held ones.
         double best = 1e300;
         EACH(k, c.open) {
-            double score = c.shape[k].width / problem.distance + 0.07 * place++;
-            score -= 0.1 * count(problem.neighbours[k] & c.held);
+            double score = c.shape[k].width / problem.distance + 0.05 * place++;
+            score -= 0.15 * count(problem.neighbours[k] & c.held);
+            score += 0.05 * count(problem.neighbours[k] & c.open);
             if (score < best) best = score, tile = k;
         }
         if (hold(copy(level), bit(tile))) patterns(level + 1);
@@ -214,8 +222,8 @@ void search_piece() {
 }
 void set_shape(Int level, Int k, Int size, const Point *corners) {
     Shape &s = stack[level].shape[k];
-    FOR(j, CORNERS) FOR(a, AXES) s.at[a][j] = corners[smaller<Int>(j, size - 1)][a];
-    s.size = size, s.measure();
+    FOR(j, CORNERS) s.corner[j] = corners[j < size ? j : 0];
+    s.size = size, s.pole = s[0], s.measure();
     stack[level].fresh = stack[level].held;
 }
 Int get_shape(Int level, Int k, Point *corners) {

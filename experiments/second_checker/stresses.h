@@ -12,7 +12,7 @@ Wide least_push(const Shape &p, const Shape &q, Point f) {
         if (barred.has(out)) return;
         least = smaller(least, dot(f, out));
         if (!barred.has(in)) return;
-        Point a = between(in, out, safely.exit(in, out - in));
+        Point a = between(in, out, safely.exit(in, out - in, blur(p) + blur(q)));
         least = smaller(least, safely.has(a) ? dot(f, a) - rounding : dot(f, in));
     };
     FOR(i, p.size) FOR(j, q.size) {
@@ -87,7 +87,7 @@ bool own_stress_refutes(const Case &c) {
     int first[TILES], columns = 1, pairs = 0;
     double width = 0;
     EACH(i, c.held) width += c.shape[i].width / problem.n;
-    if (count(c.held) < problem.n || width > 0.3 * problem.distance) return false;
+    if (count(c.held) < problem.n || width > 0.15 * problem.distance) return false;
     EACH(i, c.held) {
         x[i] = c.shape[i].middle(), first[i] = columns - 1, columns += c.shape[i].size - 1;
         FOR(k, c.shape[i].size) e[i][k] = c.shape[i][k] - x[i];
@@ -95,7 +95,7 @@ bool own_stress_refutes(const Case &c) {
     Wide most = (Wide(1) << 94) - Wide(problem.distance) * problem.distance / 2 + (Wide(9) << 47);
     struct { int i, j; Wide limit; } pair[PAIRS];
     EACH(i, c.held) EACH(j, c.held & problem.neighbours[i] & (bit(i) - 1)) {
-        double reach = greatest(c.shape[i].along(x[j])) + greatest(c.shape[j].along(x[i]));
+        double reach = c.shape[i].farthest(x[j]) + c.shape[j].farthest(x[i]);
         if (pairs == PAIRS || reach - dot<double>(x[i], x[j]) < double(most)) continue;
         Wide least = dot(e[i][0], e[j][0]);
         FOR(k, c.shape[i].size) FOR(l, c.shape[j].size)

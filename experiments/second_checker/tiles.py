@@ -113,11 +113,11 @@ SYMMETRIES = {
 def gains(tiles, weights, symmetry, anchors):
     """Each tile's weight, less that of its image. The anchors must map to anchors."""
     a, b, c, d = SYMMETRIES[symmetry]
-    numbers = {(frozenset(sides(t.corners)), t.on_wall): k for k, t in enumerate(tiles)}
+    numbers = {(*sorted(sides(t.corners)), t.on_wall): k for k, t in enumerate(tiles)}
     images = []
     for tile in tiles:
         path = [(a * x + b * y, c * x + d * y, *z) for x, y, *z in tile.corners][:: a * d - b * c]
-        images.append(numbers.get((frozenset(sides(path)), tile.on_wall), -1))
+        images.append(numbers.get((*sorted(sides(path)), tile.on_wall), -1))
     kept = sorted(images[:anchors]) + sorted(images[anchors:]) == list(range(len(tiles)))
     require(kept, "a symmetry does not keep the tiles")
     return [weight - weights[k] for weight, k in zip(weights, images, strict=True)]

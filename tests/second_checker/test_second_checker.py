@@ -1,6 +1,8 @@
 """The second checker confirms small shipped proofs, and no false claim."""
 
 import ast
+import math
+import random
 import shutil
 from fractions import Fraction
 from pathlib import Path
@@ -11,9 +13,10 @@ from hypothesis import strategies as st
 
 from experiments.second_checker import finishes, run
 from experiments.second_checker.check import check
-from experiments.second_checker.claims import NotConfirmed, R
-from experiments.second_checker.kernel import Kernel
-from experiments.second_checker.tiles import Tile, box
+from experiments.second_checker.claims import NotConfirmed, R, dot, root_down
+from experiments.second_checker.kernel import Kernel, array
+from experiments.second_checker.sphere import det, scaled
+from experiments.second_checker.tiles import Tile, box, sides
 
 pytestmark = pytest.mark.skipif(not shutil.which("g++"), reason="needs the compiler g++")
 
@@ -103,6 +106,21 @@ def test_a_dropped_or_repeated_optimum_is_rejected():
     rejected(certificate | {"optima": optima[:1]}, "not refuted|a tile for each point")
 
 
+def test_a_search_that_refutes_an_optimum_is_rejected(monkeypatch):
+    too_far = "experiments.second_checker.check.root_down", lambda x: root_down(x) + 2**30
+    monkeypatch.setattr(*too_far)
+    rejected(shipped("square-10"), "lost an optimum")
+
+
+def test_an_optimum_in_the_wrong_leaf_is_recognised():
+    certificate = shipped("square-10")
+    for finish in certificate["finishes"]:
+        near = next(step for step in finish["steps"] if step[0] == "near")
+        tile = finish["pattern"].index("1")
+        finish["steps"] = [["split", tile, 0, 2 * R], ["search", 1], near]
+    assert check(certificate)
+
+
 def test_a_corrupted_polynomial_or_bound_is_rejected():
     certificate = shipped("square-5")
     rejected(certificate | {"polynomial": ["-1", "0", "3"]}, "no root")
@@ -147,6 +165,37 @@ def test_the_sphere_is_confirmed_only_above_the_optimum():
     rejected(certificate, "leave a gap")
 
 
+def winding(path, point):
+    """For places of the plane or directions. The ray from the point leads along the x axis."""
+    path, point = [(*p, R)[:3] for p in path], (*point, R)[:3]
+    above = [p[1] * point[2] > point[1] * p[2] for p in path]
+    crossings = zip(sides(path), sides(above), strict=True)
+    return sum(b - a for (p, q), (a, b) in crossings if (b - a) * det(p, q, point) > 0)
+
+
+@pytest.mark.parametrize("axes", [2, 3])
+def test_a_split_makes_progress_and_loses_nothing(axes):
+    """The first split takes one corner from a full shape, and so needs a ninth."""
+
+    def place(radius, angle):
+        x, y = round(radius * math.cos(angle)), round(radius * math.sin(angle))
+        return (x, y) if axes == 2 else scaled((x, y, R))
+
+    rng, size = random.Random(0), R // 4
+    kernel = Kernel(2, R, [Tile([place(size, k * math.pi / 4) for k in range(8)])], [])
+    kernel.start(1, 0, tolerance=0.02)
+    kept = [place(0.92 * size * rng.random() ** 0.3, rng.uniform(0, 7)) for _ in range(300)]
+    for step in range(30):
+        angle, reach = 2.4 * step, 0.9 - step / 50
+        x, y = round(2**10 * math.cos(angle)), round(2**10 * math.sin(angle))
+        offset = round(2**10 * reach * size)
+        normal, offset = ((x, y), offset) if axes == 2 else (scaled((R * x, R * y, -offset)), 0)
+        assert kernel("survives_half", 0, 0, offset, array(normal))
+        shape, kept = kernel.shape(0, 0), [p for p in kept if dot(normal, p) <= offset]
+        assert max(dot(normal, p) for p in shape) <= offset + 1e-4 * size * math.hypot(*normal)
+        assert all(winding(shape, p) > 0 for p in kept)
+
+
 def stress_refutes(distance, forces):
     """Three points lie in small boxes along a line, where they can keep the distance R."""
     w = 2**29
@@ -176,3 +225,31 @@ def test_the_driver_records_verdicts_and_does_not_repeat_them(monkeypatch, tmp_p
     assert run.current_records()["square-5"]["verdict"] == "confirmed"
     monkeypatch.setattr(run, "digest", lambda path: "changed")
     assert run.current_records() == {}
+
+
+def test_a_projection_scales_the_sample_but_not_its_dearest_piece():
+    assert run.projection([2, 100, 4], [1, 1, 2, 50]) == 100 + 2 * 53
+
+
+def test_the_driver_gives_up_on_a_proof_that_is_far_too_long(monkeypatch):
+    monkeypatch.setattr(run, "SAMPLE_SECONDS", 0)
+    record = run.judge(run.shipped()["square-35"], 20)
+    assert record["verdict"].startswith(run.PROJECTED)
+    assert run.outcome(record, 20) == "too long"
+
+
+def test_the_table_tells_the_outcomes_apart(monkeypatch):
+    verdicts = {
+        7: ("confirmed", 60),
+        8: ("out of time", 1200),
+        9: (f"{run.PROJECTED}31", 30),
+        10: ("not confirmed: a case is not refuted", 5),
+        11: ("out of time", 60),
+        12: (f"{run.PROJECTED}25", 30),
+    }
+    records = {
+        f"sphere-{n}": {"kind": "exact", "verdict": verdict, "cpu_seconds": seconds}
+        for n, (verdict, seconds) in verdicts.items()
+    }
+    monkeypatch.setattr(run, "current_records", lambda: records)
+    assert "| sphere | 7 | none | 1.0 | 8 to 9 | 10 | 11 to " in run.table()
