@@ -57,7 +57,7 @@ class Finish:
 
     def close(self, level, closes):
         """Our shapes are not the prover's. So where its step fails, we trim or split them."""
-        while not closes(level) and (dropped := self.kernel("trim_case", level)) >= 0:
+        while not closes(level) and (dropped := self.kernel("trim", level)) >= 0:
             self.splits_left -= 1
             require(self.splits_left and level < 2 * MOST_LEVELS, "a case is not refuted")
             # Our splits overlap a little and our turns differ, so any leaf may hold an optimum.

@@ -76,7 +76,7 @@ class Kernel:
 
     def search_piece(self, held, undecided):
         """The patterns of a piece that the search leaves."""
-        self.start(held, undecided, tolerance=0.02 if self.axes == 2 else 0.01)
+        self.start(held, undecided, tolerance=0.01)
         self("search_piece")
         require(self.problem.many_left <= len(self.problem.left), "too many patterns are left")
         return self.problem.left[: self.problem.many_left]

@@ -129,7 +129,7 @@ Split choose(const Case &c, int tile, double share = 0.5) {
 
 // Drops a slice from each end of each shape, where that slice is refuted at once.
 // Returns the number of slices dropped, or -1 if the case is refuted.
-int trim(int level) {
+extern "C" Int trim(Int level) {
     int dropped = 0;
     EACH(tile, stack[level].held) for (int sign = -1; sign <= 1; sign += 2) {
         auto [k, offset, normal] = choose(stack[level], tile, 0.5 - 0.2 * sign);
@@ -181,10 +181,10 @@ bool hold(Case &c, Set tiles) {
 void patterns(int level) {
     Case &c = stack[level];
     for (Set forced; problem.nodes++, enough(c, forced);) {
+        Int before = problem.nodes;
         if (count(c.held) == problem.n) {
             c.open = 0;
-            if (split(level, problem.nodes + 2000)) return;
-            problem.left[problem.many_left++ % LEFT] = c.held;
+            if (!split(level, before + 2000)) problem.left[problem.many_left++ % LEFT] = c.held;
             return;
         }
         if (forced) {
@@ -201,6 +201,8 @@ void patterns(int level) {
         }
         if (hold(copy(level), bit(tile))) patterns(level + 1);
         c.open &= ~bit(tile);
+        // Cuts can stall on wide shapes, and then every pattern below would be tried in turn.
+        if (problem.nodes > before + 300 && enough(c, forced) && trim(level) < 0) return;
     }
 }
 
@@ -211,7 +213,6 @@ void push(Int level) { copy(level); }
 void suggest_split(Int level, Int tile, Split *answer) {
     *answer = choose(stack[level], tile < 0 ? crowded(stack[level]) : tile);
 }
-Int trim_case(Int level) { return trim(level); }
 Int survives(Int level) { return settle(stack[level]); }
 Int survives_half(Int level, Int k, Int offset, Point *normal) {
     return keep(stack[level], k, *normal, offset);

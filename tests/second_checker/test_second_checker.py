@@ -5,6 +5,7 @@ import math
 import random
 import shutil
 from fractions import Fraction
+from itertools import pairwise, product
 from pathlib import Path
 
 import pytest
@@ -194,6 +195,17 @@ def test_a_split_makes_progress_and_loses_nothing(axes):
         shape, kept = kernel.shape(0, 0), [p for p in kept if dot(normal, p) <= offset]
         assert max(dot(normal, p) for p in shape) <= offset + 1e-4 * size * math.hypot(*normal)
         assert all(winding(shape, p) > 0 for p in kept)
+
+
+def test_stalled_cuts_do_not_make_the_search_try_every_pattern():
+    """The tiles are so wide that each first cut is shallower than the tolerance, and is skipped."""
+    borders = pairwise(k * R // 3 for k in range(-3, 4))
+    tiles = [Tile(box(*x, *y)) for y, x in product(borders, repeat=2)]
+    kernel = Kernel(26, round(0.478 * R), tiles, [])
+    kernel.start(2**16 - 1, 2**36 - 2**16, tolerance=0.02)
+    kernel("search_piece")
+    assert kernel.problem.many_left == 0
+    assert kernel.problem.nodes < 10_000  # There are 184,756 patterns.
 
 
 def stress_refutes(distance, forces):
