@@ -5,7 +5,7 @@ from itertools import combinations, pairwise
 
 from .claims import R, apart, require, root_down, whole
 from .exact import read_optima
-from .finishes import Finish
+from .finishes import Finish, near_steps
 from .kernel import Kernel
 from .sphere import near, read_sphere_tiles, widened
 from .tiles import gains, read_plane_tiles
@@ -81,10 +81,11 @@ def check(certificate, watch=lambda number: None):
         n, root_down(squared), [widened(t) for t in tiles] if sphere else tiles, all_gains
     )
     finishes = {as_set(finish["pattern"]): finish["steps"] for finish in certificate["finishes"]}
+    nears = near_steps(step for steps in finishes.values() for step in steps)
     for number, prefix in enumerate(prefixes):
         watch(number)
         for pattern in kernel.search_piece(as_set(prefix), 2 ** len(tiles) - 2 ** len(prefix)):
-            Finish(kernel, pattern, optima).follow(finishes.get(pattern, [["search", 1]]))
+            Finish(kernel, pattern, optima).follow(finishes.get(pattern, [["search", 1]]), nears)
     # The optima exist, so a search that refutes one of them has a fault.
     require(all(optimum.met for optimum in optima), "the search has lost an optimum")
     return kernel.problem.nodes

@@ -1,7 +1,7 @@
 """Refutes one whole pattern. The certificate's steps are followed, but not trusted."""
 
 from collections import Counter
-from itertools import combinations
+from itertools import combinations, permutations
 from statistics import median
 
 from .claims import R, apart, dot, require, root_up, whole
@@ -13,6 +13,10 @@ MOST_LEVELS = 450  # for the certificate's splits, and as many again for our own
 MOST_OWN_SPLITS = 20_000  # or rounds of trimming, for one step
 
 
+def near_steps(steps):
+    return {(step[1], tuple(step[2])) for step in steps if step[0] == "near"}
+
+
 class Finish:
     def __init__(self, kernel, pattern, optima):
         self.kernel, self.optima = kernel, optima
@@ -20,8 +24,17 @@ class Finish:
         self.loads = Counter()  # how much each tile matters to the present step
         kernel.start(pattern, 0, tolerance=0.005)
 
-    def follow(self, steps):
-        nears = {(step[1], tuple(step[2])) for step in steps if step[0] == "near"}
+    def borrow(self, all_nears):
+        """A pattern may miss an optimum by less than our rounding, and have no step for it.
+        So we try the steps `near` of other patterns, with up to two tiles exchanged."""
+        for number, tiles in all_nears:
+            if len(lost := set(tiles) - set(self.held)) <= 2:
+                for spares in permutations(set(self.held) - set(tiles), len(lost)):
+                    swap = dict(zip(lost, spares, strict=True))
+                    yield number, tuple(swap.get(k, k) for k in tiles)
+
+    def follow(self, steps, all_nears):
+        nears = near_steps(steps) or set(self.borrow(all_nears))
         self.nears = [self.near(*near) for near in sorted(nears)]
         alive = [self.kernel("survives", 0)]  # for each case on the kernel's stack
         for name, *arguments in steps:

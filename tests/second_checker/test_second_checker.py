@@ -122,6 +122,16 @@ def test_an_optimum_in_the_wrong_leaf_is_recognised():
     assert check(certificate)
 
 
+def test_a_pattern_that_barely_misses_an_optimum_borrows_a_step(monkeypatch):
+    """This pattern has no finish. Its arcs miss an optimum by about 1e-12."""
+    certificate = shipped("circle-18")
+    pattern = "1110000000110011001000011000000000001100110011000000011"
+    certificate["pieces"] = [{"prefix": pattern}]
+    monkeypatch.setattr("experiments.second_checker.check.check_prefixes", lambda *_: None)
+    rejected(certificate, "lost an optimum")  # It is closed, and the other optima lie elsewhere.
+    rejected(certificate | {"finishes": []}, "not refuted")
+
+
 def test_a_corrupted_polynomial_or_bound_is_rejected():
     certificate = shipped("square-5")
     rejected(certificate | {"polynomial": ["-1", "0", "3"]}, "no root")
