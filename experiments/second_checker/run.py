@@ -160,7 +160,8 @@ def table():
         confirmed = spans(groups["exact"]), spans(groups["exhaustive"])
         rows.append([container, *confirmed, f"{seconds / 60:.1f}", *rest])
     heading = ["Container", "Exact optima confirmed", "Enclosures confirmed", "Their CPU minutes"]
-    return markdown_table([*heading, "Over 20 minutes", "Not confirmed", "Not run"], rows)
+    heading += ["Over 20 minutes, measured or projected", "Not confirmed", "Not run to a verdict"]
+    return markdown_table(heading, rows)
 
 
 TABLES = {"second-checker": table}
