@@ -4,6 +4,7 @@ import argparse
 import csv
 import io
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +48,13 @@ def save_results(name: str, records: Sequence[dict[str, Any]]) -> None:
     writer.writerows(records)
     results_file(name).parent.mkdir(parents=True, exist_ok=True)
     write_atomically(results_file(name), text.getvalue())
+
+
+def ranges(sizes: list[int]) -> str:
+    """Ascending sizes in words, such as "2 to 36, 38, 39"."""
+    runs = [list(run) for _, run in groupby(sizes, lambda n: n - sizes.index(n))]
+    texts = (f"{run[0]} to {run[-1]}" if run[2:] else ", ".join(map(str, run)) for run in runs)
+    return ", ".join(texts) or "none"
 
 
 def markdown_table(heading: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

@@ -20,7 +20,6 @@ from typing import Any
 from experiments import common
 from experiments.measuring import peak_megabytes
 from experiments.packing.optimality_runs import EXACT, GAP, Run, estimate, fails_below_the_best
-from experiments.packing.replay import ranges
 from packbound.api.spot_checks import spot_check
 from packbound.checker.exhaustive.plan import read_plan
 from packbound.checker.fields import Certificate, claim
@@ -227,7 +226,7 @@ def shipped_table() -> str:
     for container in NAMES:
         exact = exact_sizes(container)
         enclosed = [n for n in closed(container) if n not in exact]
-        lines.append([container.shape, ranges(exact), ranges(enclosed)])
+        lines.append([container.shape, common.ranges(exact), common.ranges(enclosed)])
     return common.markdown_table(["Container", "n proved exactly", "n proved to 1e-9"], lines)
 
 

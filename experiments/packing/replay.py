@@ -14,7 +14,6 @@ import subprocess
 import time
 from datetime import date
 from importlib.metadata import version
-from itertools import groupby
 from pathlib import Path
 
 import packbound
@@ -89,19 +88,13 @@ def main() -> None:
         replay(*job)
 
 
-def ranges(sizes: list[int]) -> str:
-    runs = [list(run) for _, run in groupby(sizes, lambda n: n - sizes.index(n))]
-    texts = (f"{run[0]} to {run[-1]}" if run[2:] else ", ".join(map(str, run)) for run in runs)
-    return ", ".join(texts) or "none"
-
-
 def replays_table() -> str:
     lines = []
     for container, folder in EXHAUSTIVE.items():
         done = [n for n in folder.sizes() if folder.replay(n)]
         minutes = sum(folder.replay(n)["cpu_seconds"] for n in done) / 60
-        left = ranges([n for n in folder.sizes() if n not in done])
-        lines.append([container.shape, ranges(done), f"{minutes:.1f}", left])
+        left = common.ranges([n for n in folder.sizes() if n not in done])
+        lines.append([container.shape, common.ranges(done), f"{minutes:.1f}", left])
     heading = ["Container", "Replayed from the shipped file", "CPU minutes"]
     return common.markdown_table([*heading, "Checked only as they were found"], lines)
 

@@ -14,9 +14,16 @@ import random
 import resource
 import time
 from collections import defaultdict
-from itertools import groupby, pairwise
+from itertools import pairwise
 
-from experiments.common import ROOT, load_results, markdown_table, results_file, save_results
+from experiments.common import (
+    ROOT,
+    load_results,
+    markdown_table,
+    ranges,
+    results_file,
+    save_results,
+)
 
 from .check import check
 from .claims import NotConfirmed
@@ -142,11 +149,6 @@ def main():
         print(name, record["verdict"], record["nodes"], record["cpu_seconds"], flush=True)
 
 
-def spans(numbers):
-    runs = ([n for _, n in run] for _, run in groupby(enumerate(numbers), lambda x: x[1] - x[0]))
-    return ", ".join(f"{r[0]} to {r[-1]}" if r[1:] else str(r[0]) for r in runs) or "none"
-
-
 def table():
     records, rows = current_records(), []
     for container in CONTAINERS:
@@ -156,8 +158,8 @@ def table():
             if group == "confirmed":
                 group, seconds = record["kind"], seconds + float(record["cpu_seconds"])
             groups[group].append(int(name.split("-")[1]))
-        rest = (spans(groups[group]) for group in ("too long", "not confirmed", "not run"))
-        confirmed = spans(groups["exact"]), spans(groups["exhaustive"])
+        rest = (ranges(groups[group]) for group in ("too long", "not confirmed", "not run"))
+        confirmed = ranges(groups["exact"]), ranges(groups["exhaustive"])
         rows.append([container, *confirmed, f"{seconds / 60:.1f}", *rest])
     heading = ["Container", "Exact optima confirmed", "Enclosures confirmed", "Their CPU minutes"]
     heading += ["Over 20 minutes, measured or projected", "Not confirmed", "Not run to a verdict"]
