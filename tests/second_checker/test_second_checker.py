@@ -274,4 +274,4 @@ def test_the_table_tells_the_outcomes_apart(monkeypatch):
         for n, (verdict, seconds) in verdicts.items()
     }
     monkeypatch.setattr(run, "current_records", lambda: records)
-    assert "| sphere | 7 | none | 1.0 | 8 to 9 | 10 | 11 to " in run.table()
+    assert "| sphere | 7 | none | 1.0 | 8, 9 | 10 | 11 to 20, 24 |" in run.table()
