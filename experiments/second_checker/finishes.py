@@ -10,7 +10,7 @@ from .sphere import great_circle
 
 NORMALS = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)]
 MOST_LEVELS = 450  # for the certificate's splits, and as many again for our own
-MOST_OWN_SPLITS = 20_000  # or rounds of trimming, for one step
+MOST_OWN_SPLITS = 100_000  # or rounds of trimming, for one step. Sphere 19 needs over 30,000.
 
 
 def near_steps(steps):
